@@ -1,0 +1,1 @@
+"""The stages as plain functions, and the loop that joins them."""

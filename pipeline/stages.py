@@ -1,0 +1,28 @@
+"""How the loop's jobs are run: here on plain threads, in `tasks` as Prefect tasks."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Generic, Literal, Protocol, TypeVar
+
+T = TypeVar("T")
+Stage = Literal["transport", "collect", "select", "write"]
+
+
+@dataclass(frozen=True)
+class Job(Generic[T]):
+    name: str  # for a planner to read: "iteration 003: transport cement, 2027"
+    run: Callable[[], T]
+
+
+class Stages(Protocol):
+    def __call__(self, stage: Stage, jobs: Sequence[Job[T]]) -> list[T]:
+        """Run the jobs side by side, off the main thread, and return their results in order."""
+
+
+class PlainStages:
+    def __init__(self, pool: ThreadPoolExecutor) -> None:
+        self.pool = pool
+
+    def __call__(self, stage: Stage, jobs: Sequence[Job[T]]) -> list[T]:
+        return list(self.pool.map(lambda job: job.run(), jobs))

@@ -1,0 +1,1 @@
+"""What valid data is: tables, settings and results."""

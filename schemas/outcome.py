@@ -1,0 +1,60 @@
+"""What the loop gives back: one record for each iteration, and the outcome."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
+StopReason = Literal[
+    "gap_proved", "converged", "cycled", "infeasible", "time_limit", "max_iterations", "interrupted"
+]
+
+
+def relative_gap(cost: float | None, bound: float | None) -> float | None:
+    """(cost - bound) / |cost|; None when either is unknown, or a cost of 0 is above its bound."""
+    if cost is None or bound is None:
+        return None
+    if cost == bound:
+        return 0.0
+    return (cost - bound) / abs(cost) if cost else None
+
+
+@dataclass(frozen=True)
+class Cause:
+    """One reason why no plan exists, in the user's own names."""
+
+    kind: str
+    message: str
+    missing: float | None = None
+    names: dict[str, list[str]] = field(default_factory=dict)  # such as {"product": ["cement"]}
+
+
+@dataclass(frozen=True)
+class Iteration:
+    number: int
+    seconds: float
+    cost: float | None  # of this iteration's selection, routed; None if it has no routing
+    best_cost: float | None
+    lower_bound: float | None
+    tables: dict[str, "pd.DataFrame"]  # shipments, coefficients, prices, selection
+    details: dict[str, Any]  # JSON values for the manifest: steps done, coefficient schemes
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    stop_reason: StopReason
+    total_cost: float | None
+    lower_bound: float | None
+    iterations: int
+    seconds: float
+    # selection, production, shipments, shortages, deliveries, prices, costs; empty when there is no plan
+    plan: dict[str, "pd.DataFrame"]
+    causes: list[Cause]
+    phase_seconds: dict[str, float]
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.total_cost, self.lower_bound)

@@ -1,0 +1,1 @@
+"""Each stage as a thin Prefect task."""

@@ -1,0 +1,63 @@
+"""The settings of a run: type, default and help in one place."""
+
+import os
+from difflib import get_close_matches
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from .input_settings import InputSettings
+from .problems import InputError, Problem
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    method: Literal["certified", "classic"] = Field(
+        default="certified",
+        description="certified searches and proves a lower bound; classic is the 1967 method.",
+    )
+    time_limit: float = Field(
+        default=60, gt=0, description="Seconds for the loop, not counting start-up, reading or compiling."
+    )
+    gap: float = Field(
+        default=1e-4, ge=0, description="Stop once (cost - lower bound) / |cost| is proved this small."
+    )
+    max_iterations: int | None = Field(default=None, ge=1, description="Stop after this many iterations.")
+    seed: int = Field(default=0, ge=0, lt=2**63, description="Seed of the search's random choices.")
+    workers: int | None = Field(
+        default=None, ge=1, description="Threads to work on. Every usable core unless set."
+    )
+    searches: int = Field(
+        default=2,
+        ge=1,
+        description="Searches and subtrees in each iteration. The plan depends on this, never on workers.",
+    )
+    classic_selection: Literal["integer", "rounding"] = Field(
+        default="integer",
+        description="How classic selects variants: an integer program, or its LP and rounding.",
+    )
+    input: InputSettings = Field(default_factory=InputSettings, description="How the tables are read.")
+
+    @property
+    def threads(self) -> int:
+        """`workers`, or else the number of cores that this process may use."""
+        if self.workers is not None:
+            return self.workers
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def parse_settings(values: dict[str, Any], origin: str = "settings") -> Settings:
+    """Settings from plain values, or an InputError that lists every fault."""
+    try:
+        return Settings.model_validate(values)
+    except ValidationError as error:
+        raise InputError([Problem(message=f"{origin}: {_describe(e)}") for e in error.errors()]) from None
+
+
+def _describe(error: Any) -> str:
+    key = ".".join(str(part) for part in error["loc"])
+    if error["type"] != "extra_forbidden":
+        return f"{key} is {error['input']!r}. {error['msg']}."
+    close = get_close_matches(key, Settings.model_fields, n=1)
+    return f"unknown setting {key!r}." + (f" Did you mean {close[0]!r}?" if close else "")

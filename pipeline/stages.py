@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Generic, Literal, Protocol, TypeVar
 
 T = TypeVar("T")
-Stage = Literal["transport", "collect", "select", "write"]
+Stage = Literal["validate", "transport", "collect", "select", "audit", "write"]
 
 
 @dataclass(frozen=True)

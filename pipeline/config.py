@@ -1,0 +1,56 @@
+"""Settings from a YAML file, and what overrides it."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ..schemas.problems import InputError, Problem
+from ..schemas.settings import Settings, parse_settings
+
+DEFAULT_NAME = "sectorplan.yaml"
+
+
+def config_beside(data: Path) -> Path | None:
+    """sectorplan.yaml in the DATA folder, or beside the workbook, if it is there."""
+    path = (data if data.is_dir() else data.parent) / DEFAULT_NAME
+    return path if data.exists() and path.is_file() else None
+
+
+def read_settings(config: Path | None, overrides: dict[str, Any]) -> Settings:
+    values = _read_yaml(config) if config else {}
+    # The file is checked alone first, so that each fault is blamed on the place it came from.
+    parse_settings({k: v for k, v in values.items() if k not in overrides}, origin=str(config))
+    return parse_settings(values | overrides)
+
+
+class _UniqueKeyLoader(yaml.SafeLoader):
+    """PyYAML keeps the last of two equal keys in silence."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    raise yaml.MarkedYAMLError(
+                        problem=f"{key.value!r} is set twice", problem_mark=key.start_mark
+                    )
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+def _read_yaml(path: Path) -> dict[str, Any]:
+    try:
+        values = yaml.load(path.read_bytes(), Loader=_UniqueKeyLoader)
+    except OSError as error:
+        fault = f"cannot be read: {error.strerror}"
+    except yaml.MarkedYAMLError as error:
+        line = f" at line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        fault = f"is not valid YAML{line}: {error.problem}"
+    except (yaml.YAMLError, ValueError) as error:
+        fault = f"is not valid YAML in UTF-8: {error}"
+    else:
+        if values is None or isinstance(values, dict):
+            return values or {}
+        fault = "must hold settings by name, such as 'time_limit: 60'"
+    raise InputError([Problem(message=f"The config file {path} {fault}.")])

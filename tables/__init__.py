@@ -1,1 +1,5 @@
-"""Files as people save them, read into validated tables."""
+"""Files as people save them, to a validated case."""
+
+from .reading import read_case
+
+__all__ = ["read_case"]

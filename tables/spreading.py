@@ -1,0 +1,47 @@
+"""Rows that hold for "all" of something, written out in full."""
+
+import numpy as np
+import pandas as pd
+
+from ..schemas.input_settings import Limits
+from ..schemas.problems import InputError, Problem
+
+
+def count_spread(frame: pd.DataFrame, keys: list[str]) -> int:
+    """How many rows there would be with every blank in `keys` spread out."""
+    copies = np.ones(len(frame))
+    for key in keys:
+        copies[frame[key].isna().to_numpy()] *= len(frame[key].cat.categories)
+    return int(copies.sum())
+
+
+def refuse_too_many(count: int, table: str, limits: Limits) -> None:
+    if count > limits.max_lanes:
+        message = (
+            f"The {table} table expands to {count:,} rows over all products and periods, and the limit is "
+            f"{limits.max_lanes:,}. To raise it, set input.limits.max_lanes in the config."
+        )
+        raise InputError([Problem(message)])
+
+
+def spread(frame: pd.DataFrame, keys: list[str], over: list[str]) -> pd.DataFrame:
+    """Replace each blank in the columns `over` by every name. Of rows with one key, the most specific wins."""
+    blanks = frame[over].isna().sum(axis=1).to_numpy()
+    if not blanks.any():
+        return frame
+    frame = frame.iloc[np.argsort(blanks, kind="stable")]
+    for key in over:
+        codes = frame[key].cat.codes.to_numpy()
+        copies = np.where(codes < 0, len(frame[key].cat.categories), 1)
+        rows = np.repeat(np.arange(len(frame)), copies)
+        copy_number = np.arange(len(rows)) - np.repeat(np.cumsum(copies) - copies, copies)
+        filled = np.where(codes[rows] < 0, copy_number, codes[rows])
+        frame = frame.iloc[rows].assign(**{key: pd.Categorical.from_codes(filled, dtype=frame[key].dtype)})
+    return frame.drop_duplicates(keys)
+
+
+def in_key_order(frame: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Sorted by categorical keys, blanks first, so that the order of the user's rows leaves no trace."""
+    if keys:
+        frame = frame.iloc[np.lexsort([frame[key].cat.codes.to_numpy() for key in reversed(keys)])]
+    return frame.reset_index(drop=True)

@@ -1,13 +1,14 @@
 """The settings of a run: type, default and help in one place."""
 
 import os
-from difflib import get_close_matches
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from .input_settings import InputSettings
-from .problems import InputError, Problem
+from .input_settings import CostPart, InputSettings, Limits, TableSource
+from .problems import InputError, Problem, did_you_mean
+
+_INPUT_KEYS = {key for part in (InputSettings, TableSource, CostPart, Limits) for key in part.model_fields}
 
 
 class Settings(BaseModel):
@@ -39,6 +40,13 @@ class Settings(BaseModel):
     )
     input: InputSettings = Field(default_factory=InputSettings, description="How the tables are read.")
 
+    @field_validator("time_limit", "gap", "max_iterations", "seed", "workers", "searches", mode="before")
+    @classmethod
+    def _not_yes_or_no(cls, value: Any) -> Any:
+        if isinstance(value, bool):  # YAML reads `no` and `off` as False, which would pass for 0.
+            raise ValueError("a number is needed, not yes or no.")
+        return value
+
     @property
     def threads(self) -> int:
         """`workers`, or else the number of cores that this process may use."""
@@ -57,7 +65,9 @@ def parse_settings(values: dict[str, Any], origin: str = "settings") -> Settings
 
 def _describe(error: Any) -> str:
     key = ".".join(str(part) for part in error["loc"])
-    if error["type"] != "extra_forbidden":
-        return f"{key} is {error['input']!r}. {error['msg']}."
-    close = get_close_matches(key, Settings.model_fields, n=1)
-    return f"unknown setting {key!r}." + (f" Did you mean {close[0]!r}?" if close else "")
+    if error["type"] == "extra_forbidden":
+        known = Settings.model_fields if len(error["loc"]) == 1 else _INPUT_KEYS
+        return f"unknown setting {key!r}.{did_you_mean(str(error['loc'][-1]), known)}"
+    if error["type"] == "value_error":
+        return f"{key}: {error['ctx']['error']}"
+    return f"{key} is {error['input']!r}. {error['msg']}."

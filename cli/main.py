@@ -1,0 +1,60 @@
+"""The `sectorplan` command. Heavy libraries are imported inside the commands, so that help is quick."""
+
+import gc
+import sys
+from typing import Annotated
+
+import typer
+
+from .check import check
+from .importing import orlib
+from .init import init
+from .run import run
+from .verify import verify
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+importers = typer.Typer(help="Turn a file of another format into tables.", rich_markup_mode=None)
+importers.command()(orlib)
+for command in (run, check, verify, init):
+    app.command()(command)
+app.add_typer(importers, name="import")
+
+
+@app.callback(invoke_without_command=True)
+def root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Choose which plants to build and who ships what to whom, at the least cost, with a proof."""
+    if version:
+        from importlib import metadata
+
+        print(f"sectorplan {metadata.version('sectorplan')}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help(), file=sys.stderr)
+        raise typer.Exit(2)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A name that the terminal cannot show must not cost the user the summary.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        code = app(prog_name="sectorplan", standalone_mode=False)
+    except typer.TyperException as error:
+        code = _refuse_usage(error)
+    gc.freeze()  # Collecting the libraries' objects one by one would add half a second to the exit.
+    sys.exit(code)
+
+
+def _refuse_usage(error: typer.TyperException) -> int:
+    context = getattr(error, "ctx", None)
+    command = context.command_path if context else "sectorplan"
+    print(f"Error: {error.format_message()}\nSee '{command} --help'.", file=sys.stderr)
+    if "--json" in sys.argv:
+        from .summary import print_json
+
+        print_json({}, problems=[{"message": error.format_message()}])
+    return 2

@@ -1,0 +1,86 @@
+"""Run sectorplan and its peers side by side, one process at a time, and print the tables."""
+
+import argparse
+import signal
+import sys
+import tempfile
+from importlib.util import find_spec
+from pathlib import Path
+
+from .bench import Bench
+from .families import FAMILIES
+from .markdown import faults, read_records, tables
+from .sections import SECTIONS, TINY
+
+_SOLVERS = ["certified", "classic", "highs", "scip"]
+
+
+def _options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    add = parser.add_argument
+    add("sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(SECTIONS)}; default: all")
+    add("--public", type=Path, metavar="DIR", help="published files, listed in an optima.csv beside them")
+    add("--results", type=Path, default=Path("benchmark-results.jsonl"), help="each result is appended here")
+    add("--tables-only", action="store_true", help="measure nothing, and print the tables of --results")
+    add(
+        "--cases",
+        nargs="+",
+        help="families, or published cases such as capb-6000, in place of the usual ones",
+    )
+    add("--seeds", nargs="+", type=int, default=[1])
+    add("--solvers", nargs="+", choices=_SOLVERS, default=_SOLVERS[:3], help="default: all but scip")
+    add("--forms", nargs="+", choices=["plain", "strong"], default=["plain", "strong"])
+    add(
+        "--limits",
+        nargs="+",
+        type=float,
+        default=[10, 60],
+        help="plans: certified gets each, others the longest",
+    )
+    add("--proof-limit", type=float, default=120)
+    add("--scale-limit", type=float, default=120)
+    add("--iterations", type=int, default=15, help="for cores and overhead")
+    add("--grace", type=float, default=90, help="a peer's process is killed this long after its limit")
+    options = parser.parse_args()
+    options.sections = [] if options.tables_only else options.sections or list(SECTIONS)
+
+    if unknown := set(options.sections) - set(SECTIONS):
+        parser.error(f"no such section: {', '.join(unknown)}")
+    if "proofs" in options.sections and not (options.public and options.public.is_dir()):
+        parser.error("the proofs section needs --public, a folder of published files")
+    if set(options.sections) - {"proofs"} and (unknown := set(options.cases or []) - set(FAMILIES)):
+        parser.error(
+            f"no such family: {', '.join(unknown)}. Published cases are for the proofs section alone."
+        )
+    if (
+        {"proofs", "plans"} & set(options.sections)
+        and "highs" in options.solvers
+        and not find_spec("highspy")
+    ):
+        parser.error('HiGHS is not installed: pip install -e ".[benchmark]"')
+    if options.tables_only and not options.results.is_file():
+        parser.error(f"{options.results} does not exist")
+    return options
+
+
+def main() -> int:
+    options = _options()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the running child is ended too
+    options.results.parent.mkdir(parents=True, exist_ok=True)
+    options.results.touch()
+    with tempfile.TemporaryDirectory() as work:
+        bench = Bench(options, Path(work))
+        try:
+            if options.sections:
+                bench.ours(TINY, "--no-prefect", limit=1)  # Compiling is no part of what follows.
+            for section in options.sections:
+                SECTIONS[section](bench)
+        except KeyboardInterrupt:
+            print("Interrupted. The tables hold what was measured so far.", file=sys.stderr)
+    records = read_records(options.results)
+    print(tables(records))
+    return 1 if faults(records) else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

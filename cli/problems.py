@@ -1,9 +1,21 @@
 """Faults and warnings about the input, as the user reads them."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
-from ..schemas.problems import Problem, counted
+import typer
+
+from ..schemas.problems import InputError, Problem, counted
+
+
+@contextmanager
+def exit_on_problems() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        print_problems(error.problems)
+        raise typer.Exit(2) from None
 
 
 def print_problems(problems: Iterable[Problem]) -> None:

@@ -20,7 +20,11 @@ DEFINED_BY = {
 
 def names_in(frame: pd.DataFrame | None, column: str) -> list[str]:
     """The distinct names in a column, in the order of the rows."""
-    return [] if frame is None or column not in frame else list(frame[column].dropna().unique())
+    if frame is None or column not in frame:
+        return []
+    values = frame[column].array
+    names = values.categories.tolist()
+    return [names[code] for code in pd.unique(values.codes).tolist() if code >= 0]
 
 
 def case_names(frames: Mapping[str, pd.DataFrame], kind: str) -> list[str]:

@@ -8,7 +8,7 @@ import pandas as pd
 from ..schemas.case import Case
 from ..schemas.catalog import BASE, STATUSES, TABLES, TableSpec
 from ..schemas.input_settings import Limits
-from ..schemas.names import DEFINED_BY, all_variants, case_names
+from ..schemas.names import DEFINED_BY, all_variants, case_names, names_in
 from .freight import BLOCK, with_freight_lanes
 from .periods import in_time_order
 from .spreading import count_spread, in_key_order, refuse_too_many, spread
@@ -87,7 +87,7 @@ def _plant_rules(listed: pd.DataFrame, kinds: Kinds) -> pd.DataFrame:
 
 def _stored(name: str, frame: pd.DataFrame) -> pd.DataFrame:
     names = {
-        column: frame[column].cat.set_categories(sorted(frame[column].dropna().unique()))
+        column: frame[column].cat.set_categories(sorted(names_in(frame, column)))
         for column in frame.select_dtypes("category")
     }
     keys = [] if name == "periods" else [key for key in TABLES[name].keys if key in frame]

@@ -1,0 +1,41 @@
+"""`sectorplan check`: read and validate the tables, without planning."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..schemas.problems import InputError, counted
+from .problems import print_problems, print_warnings
+
+COUNTED_KINDS = ("plant", "customer", "product", "period")
+
+
+def check(
+    data: Annotated[Path, typer.Argument(help="A folder with a file for each table, or one workbook.")],
+    config: Annotated[Path | None, typer.Option(help="A YAML file of settings.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")] = False,
+) -> None:
+    """List every fault in the tables, without planning."""
+    from ..tables import read_case
+    from .config import load_settings
+
+    try:
+        case = read_case(data, load_settings(config, data).input)
+    except InputError as error:
+        print_problems(error.problems)
+        if as_json:
+            problems = [problem.to_json() for problem in error.problems]
+            print(json.dumps({"valid": False, "problems": problems, "warnings": [], "tables": {}}))
+        raise typer.Exit(2) from None
+
+    print_warnings(case.warnings)
+    rows = {name: len(frame) for name, frame in case.inputs.items()}
+    if as_json:
+        print(json.dumps({"valid": True, "problems": [], "warnings": case.warnings, "tables": rows}))
+        return
+    for name, count in rows.items():
+        print(f"{name:<14}{counted(count, 'row')}")
+    sizes = [counted(len(case.lanes[kind].cat.categories), kind) for kind in COUNTED_KINDS]
+    print(f"No problems: {', '.join(sizes)}, {counted(len(case.lanes), 'lane')}.")

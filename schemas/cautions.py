@@ -1,0 +1,89 @@
+"""Warnings about a valid case: things that are allowed, but are often a slip."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from .case import Case
+from .names import names_in
+from .problems import closest, counted, listed
+from .table import MOST_SHOWN, Table
+
+# Tables that may name things outside the case. Such rows are left out.
+MAY_REACH_OUTSIDE = {
+    "lanes": ("plant", "customer", "product"),
+    "supply_lanes": ("source", "plant", "material"),
+    "plants": ("plant",),
+    "customers": ("customer",),
+    "freight": ("product",),
+    "recipes": ("product",),
+}
+
+
+def cautions(tables: Mapping[str, Table], case: Case) -> list[str]:
+    every = (case.lanes, case.supply)
+    names = {
+        kind: list(frame[kind].cat.categories) for frame in every for kind in frame.select_dtypes("category")
+    }
+    return [*_rows_outside(tables, names), *_without_coordinates(tables, names), *_loose_ends(case, names)]
+
+
+def _rows_outside(tables: Mapping[str, Table], names: dict[str, list[str]]) -> Iterator[str]:
+    for name, kinds in MAY_REACH_OUTSIDE.items():
+        for kind in kinds:
+            if name not in tables or kind not in tables[name].frame:
+                continue
+            column = tables[name].frame[kind]
+            outside = column[column.notna() & ~column.isin(names[kind])]
+            if len(outside):
+                strangers = sorted(outside.unique())
+                guesses = ((stranger, closest(stranger, names[kind])) for stranger in strangers[:MOST_SHOWN])
+                hint = next((f" Did you mean {own!r} for {given!r}?" for given, own in guesses if own), "")
+                yield tables[name].origin.warning(
+                    f"Left out {counted(len(outside), 'row')} whose {kind} is outside the case: "
+                    f"{listed(strangers)}.{hint}"
+                )
+
+
+def _without_coordinates(tables: Mapping[str, Table], names: dict[str, list[str]]) -> Iterator[str]:
+    if "freight" not in tables:
+        return
+    for kind in ("plant", "customer"):
+        frame = tables[f"{kind}s"].frame if f"{kind}s" in tables else pd.DataFrame()
+        placed = names_in(frame.dropna(subset="latitude"), kind) if "latitude" in frame else []
+        if unplaced := sorted(set(names[kind]) - set(placed)):
+            yield f"No coordinates, and so no lanes from freight, for {counted(len(unplaced), kind)}: {listed(unplaced)}."
+
+
+def _loose_ends(case: Case, names: dict[str, list[str]]) -> Iterator[str]:
+    made, wanted = case.production[case.production["capacity"] > 0], case.demand[case.demand["quantity"] > 0]
+    senders = case.lanes[["plant", "product"]].drop_duplicates()
+    sold = made.loc[made["product"].isin(wanted["product"]), ["plant", "product"]].drop_duplicates()
+    shipping = names_in(sold.merge(senders), "plant") + names_in(
+        sold[sold["plant"].isin(senders.loc[senders["product"].isna(), "plant"])], "plant"
+    )
+    closed = names_in(case.plants[case.plants["status"] == "closed"], "plant")
+    needed = names_in(case.recipes, "material")
+    checks = [
+        (
+            "plant",
+            "can ship nothing, for lack of capacity, demand or a lane",
+            names["plant"],
+            shipping + closed,
+        ),
+        ("customer", "no lane reaches", names_in(wanted, "customer"), names_in(case.lanes, "customer")),
+        ("product", "no plant can make", names_in(wanted, "product"), names_in(made, "product")),
+        ("product", "no customer asks for", names["product"], names_in(case.demand, "product")),
+        ("material", "nothing uses", names["material"], needed),
+        ("material", "no source supplies", needed, names_in(case.supply, "material")),
+        ("source", "no supply lane leaves", names["source"], names_in(case.supply_lanes, "source")),
+        (
+            "resource",
+            "nothing uses",
+            names_in(case.resources, "resource"),
+            names_in(case.resource_use, "resource"),
+        ),
+    ]
+    for kind, complaint, expected, found in checks:
+        if loose := sorted(set(expected) - set(found)):
+            yield f"{counted(len(loose), kind)} that {complaint}: {listed(loose)}."

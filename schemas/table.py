@@ -1,0 +1,107 @@
+"""A table that remembers where each of its rows came from, so that a fault can point there."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .catalog import TableSpec
+from .problems import Problem, counted
+
+MOST_SHOWN = 5
+# Columns that travel with the data: the user's row number, and in a matrix the heading above the cell.
+ROW, HEADING = "_row", "_heading"
+
+
+@dataclass(frozen=True)
+class Origin:
+    file: str
+    sheet: str | None = None
+    parts: tuple[tuple[str, int], ...] = ()  # of a Parquet folder: each file, and the rows before it
+
+    def problem(
+        self, message: str, row: int | None = None, column: str | None = None, value: str | None = None
+    ) -> Problem:
+        file = self.file
+        if row is not None:
+            file, before = next((part for part in reversed(self.parts) if part[1] < row), (file, 0))
+            row = int(row - before)
+        return Problem(message, file, self.sheet, row, column, value)
+
+    def warning(self, message: str) -> str:
+        return str(self.problem(message))
+
+
+@dataclass
+class Findings:
+    problems: list[Problem] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def first_few(
+    places: Sequence[Any] | np.ndarray, describe: Callable[[Any], Problem], kind: str
+) -> list[Problem]:
+    """A problem for each of the first places, and one that counts the others."""
+    problems = [describe(place) for place in places[:MOST_SHOWN]]
+    if len(places) > MOST_SHOWN:
+        message = f"{counted(len(places) - MOST_SHOWN, 'more row')} with {kind} ({len(places):,} in all)."
+        problems.append(replace(problems[-1], message=message, row=None, value=None))
+    return problems
+
+
+@dataclass
+class Table:
+    """Identifiers are categoricals and numbers are floats, under our column names."""
+
+    spec: TableSpec
+    frame: pd.DataFrame
+    origin: Origin
+    headings: dict[str, str]  # our column names to the user's
+    notes: dict[str, Any]  # how it was read, for the manifest
+
+    @property
+    def columns(self) -> list[str]:
+        return [name for name in self.spec.names if name in self.frame]
+
+    @property
+    def keys(self) -> list[str]:
+        return [name for name in self.spec.keys if name in self.frame]
+
+    def mark_reported(self, column: str, mask: np.ndarray) -> None:
+        """Cells that already have their fault, and so need no second one for being blank."""
+        if mask.any():
+            self.frame[f"_reported_{column}"] = mask | self.reported(column)
+
+    def reported(self, column: str) -> np.ndarray:
+        return np.asarray(self.frame.get(f"_reported_{column}", np.zeros(len(self.frame), dtype=bool)))
+
+    def faults(
+        self, mask: pd.Series | np.ndarray, column: str | None, kind: str, explain: Callable[[pd.Series], str]
+    ) -> list[Problem]:
+        """Problems for the rows in `mask`. `explain` words one row's, and `kind` names them in a count."""
+
+        def describe(position: int) -> Problem:
+            row = self.frame.iloc[position]
+            if column is None:
+                return self.origin.problem(explain(row), row[ROW])
+            heading = self.headings.get(column, row.get(HEADING, column))
+            return self.origin.problem(explain(row), row[ROW], heading, shown(row[column]))
+
+        return first_few(np.flatnonzero(mask), describe, kind)
+
+    def row_name(self, row_number: int) -> str:
+        place = self.origin.problem("", row_number)
+        return f"row {place.row}" + (f" of {place.file}" if self.origin.parts else "")
+
+    def key_of(self, row: pd.Series) -> str:
+        named = [f"{key} {row[key]!r}" for key in self.keys if pd.notna(row[key])]
+        return ", ".join(named) or "all products and periods"
+
+
+def shown(value: Any) -> str:
+    """A cell as the user would type it."""
+    if isinstance(value, float):
+        return "" if np.isnan(value) else f"{value:.15g}"
+    return str(value)

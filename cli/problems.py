@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import typer
 
 from ..schemas.problems import InputError, Problem, counted
+from .text import printable
 
 
 @contextmanager
@@ -20,14 +21,10 @@ def exit_on_problems() -> Iterator[None]:
 
 def print_problems(problems: Iterable[Problem]) -> None:
     """One line for each fault, on standard error. Plain text, since it quotes the user's own."""
-    lines = [_printable(str(problem)) for problem in problems]
+    lines = [printable(str(problem)) for problem in problems]
     print(f"Found {counted(len(lines), 'problem')}:", *lines, sep="\n  ", file=sys.stderr)
 
 
 def print_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        print(f"Warning: {_printable(warning)}", file=sys.stderr)
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+        print(f"Warning: {printable(warning)}", file=sys.stderr)

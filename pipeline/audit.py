@@ -1,7 +1,9 @@
 """Check a plan and its cost against the case. This shares no code with the solver, on purpose."""
 
 import math
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +22,8 @@ KEYS = {
     "shortages": ["customer", *BLOCK],
     "deliveries": ["source", "plant", "material", "period"],
 }
-Plan = dict[str, pd.DataFrame]
+Key = tuple[Any, ...]
+Amounts = dict[Key, float]
 
 
 class AuditError(RuntimeError):
@@ -31,70 +34,74 @@ class AuditError(RuntimeError):
         super().__init__("\n  ".join([heading, *faults]))
 
 
-def audit(case: Case, plan: Plan, total_cost: float) -> list[str]:
+def audit(case: Case, plan: dict[str, pd.DataFrame], total_cost: float) -> list[str]:
     """A sentence for each rule that the plan breaks; none if it is valid and costs `total_cost`."""
     if missing := [name for name in [*KEYS, "prices", "costs"] if name not in plan]:
         return [f"The plan has no {name} table." for name in missing]
+    plan = plan | {"selection": plan["selection"].assign(quantity=1.0)}
     if faults := list(_form_faults(plan)):
         return faults
-    priced = _with_case_terms(case, plan)
-    if faults := list(_unknown_rows(priced)):
+    done = {name: _amounts(plan[name], keys, "quantity") for name, keys in KEYS.items()}
+    done = {name: {key: amount for key, amount in rows.items() if amount} for name, rows in done.items()}
+    offered = _chosen_production(case, done["selection"])
+    rates = _rates(case, offered, done)
+    if faults := list(_unpriced_faults(done, rates)):
         return faults
     return [
-        *_selection_faults(case, priced),
-        *_flow_faults(case, priced),
-        *_material_faults(case, priced),
-        *_cost_faults(case, priced, plan["costs"], total_cost),
+        *_selection_faults(case, done["selection"]),
+        *_flow_faults(case, offered, done),
+        *_material_faults(case, done),
+        *_cost_faults(case, done, rates, total_cost, math.fsum(plan["costs"].discounted)),
     ]
 
 
-def _form_faults(plan: Plan) -> Iterator[str]:
+def _form_faults(plan: dict[str, pd.DataFrame]) -> Iterator[str]:
     for name, keys in KEYS.items():
-        table = plan[name]
-        yield from _report(f"{name} repeats a row", table, table.duplicated(keys), keys)
-        if name != "selection":
-            sound = np.isfinite(table.quantity.astype(float)) & (table.quantity >= 0)
-            yield from _report(f"{name} has a negative or undefined quantity", table, ~sound, keys)
+        rows = _keys(plan[name], keys)
+        yield from _report(f"{name} repeats a row", [key for key, n in Counter(rows).items() if n > 1])
+        amounts = zip(rows, plan[name].quantity.tolist(), strict=True)
+        unsound = [key for key, amount in amounts if not 0 <= amount < math.inf]
+        yield from _report(f"{name} has a negative or undefined quantity", unsound)
 
 
-def _with_case_terms(case: Case, plan: Plan) -> Plan:
-    """The plan's rows with `rate`, the cost of one unit before discounting. NaN: the case has no such row."""
-    rows = {
-        name: _text(plan[name][plan[name].quantity > 0], keys, "quantity")
-        for name, keys in KEYS.items()
-        if name != "selection"
-    }
-    selection = _text(plan["selection"], VARIANT).assign(quantity=1.0)
-    offered = _text(case.production, KEYS["production"], "unit_cost").merge(selection[VARIANT])
-    deliveries = _look_up(rows["deliveries"], case.supply_lanes, KEYS["deliveries"], "unit_cost")
-    price = _look_up(rows["deliveries"], case.supply, ["source", "material", "period"], "unit_cost").rate
+def _chosen_production(case: Case, chosen: Amounts) -> pd.DataFrame:
+    return case.production.loc[[key in chosen for key in _keys(case.production, VARIANT)]]
+
+
+def _rates(case: Case, offered: pd.DataFrame, done: dict[str, Amounts]) -> dict[str, Amounts]:
+    """What one unit costs before discounting, for the rows that the case allows."""
+    price = _amounts(case.supply, ["source", "material", "period"], "unit_cost")
+    haul = _amounts(case.supply_lanes, KEYS["deliveries"], "unit_cost")
     return {
-        "selection": _look_up(selection, case.variants, VARIANT, "fixed_cost"),
-        "production": _look_up(rows["production"], offered, KEYS["production"], "unit_cost"),
-        "shipments": rows["shipments"].assign(rate=_freight(case.lanes, rows["shipments"])),
-        "shortages": _look_up(rows["shortages"], case.demand, KEYS["shortages"], "shortage_cost"),
-        "deliveries": deliveries.assign(rate=deliveries.rate + price),
+        "selection": _amounts(case.variants, VARIANT, "fixed_cost"),
+        "production": _amounts(offered, KEYS["production"], "unit_cost"),
+        "shipments": _freight(case.lanes, done["shipments"]),
+        "shortages": _amounts(case.demand, KEYS["shortages"], "shortage_cost"),
+        "deliveries": {
+            key: haul.get(key, math.nan) + price.get((key[0], *key[2:]), math.nan)
+            for key in done["deliveries"]
+        },
     }
 
 
-def _freight(lanes: pd.DataFrame, shipments: pd.DataFrame) -> np.ndarray:
-    """The cost on the most specific lane of each shipment, without spreading the lanes out."""
-    shipments = shipments.assign(
-        **{
-            key: shipments[key].astype("category").cat.set_categories(lanes[key].cat.categories)
-            for key in KEYS["shipments"]
-        }
-    )
-    cost = np.full(len(shipments), np.nan)
-    for named in (BLOCK, ["product"], ["period"], []):
-        keys = ["plant", "customer", *named]
-        fitting = lanes[(lanes[BLOCK].notna() == [key in named for key in BLOCK]).all(axis="columns")]
-        found = shipments[keys].merge(fitting[[*keys, "unit_cost"]], how="left", on=keys).unit_cost
-        cost = np.where(np.isnan(cost), found, cost)
-    return cost
+def _freight(lanes: pd.DataFrame, shipments: Amounts) -> Amounts:
+    """The cost on each shipment's most specific lane. Only lanes between places that trade are looked at."""
+    plants, customers = lanes.plant.cat, lanes.customer.cat
+    trades = np.zeros((len(plants.categories), len(customers.categories)), dtype=bool)
+    starts = plants.categories.get_indexer([key[0] for key in shipments])
+    ends = customers.categories.get_indexer([key[1] for key in shipments])
+    known = (starts >= 0) & (ends >= 0)
+    trades[starts[known], ends[known]] = True
+    cost = _amounts(lanes[trades[plants.codes, customers.codes]], KEYS["shipments"], "unit_cost")
+    found = {}
+    for plant, customer, product, period in shipments:
+        blocks = [(product, period), (product, None), (None, period), (None, None)]
+        fitting = [cost[lane] for block in blocks if (lane := (plant, customer, *block)) in cost]
+        found[plant, customer, product, period] = fitting[0] if fitting else math.nan
+    return found
 
 
-def _unknown_rows(priced: Plan) -> Iterator[str]:
+def _unpriced_faults(done: dict[str, Amounts], rates: dict[str, Amounts]) -> Iterator[str]:
     rules = {
         "selection": "A variant is chosen that the case does not have",
         "production": "Something is made that no chosen variant can make",
@@ -103,101 +110,116 @@ def _unknown_rows(priced: Plan) -> Iterator[str]:
         "deliveries": "A delivery has no supply or no lane",
     }
     for name, rule in rules.items():
-        yield from _report(rule, priced[name], priced[name].rate.isna(), KEYS[name])
+        yield from _report(rule, [key for key in done[name] if math.isnan(rates[name].get(key, math.nan))])
 
 
-def _selection_faults(case: Case, priced: Plan) -> Iterator[str]:
-    chosen = priced["selection"][VARIANT]
-    yield from _report("A plant has two variants", chosen, chosen.duplicated("plant"), VARIANT)
-    plants = _text(case.plants, ["plant", "status"])
-    built = plants.plant.isin(chosen.plant)
-    yield from _report("A required plant has no variant", plants, (plants.status == "required") & ~built)
-    yield from _report("A closed plant has a variant", plants, (plants.status == "closed") & built)
-    pins = _text(case.plants.dropna(subset="variant"), VARIANT).merge(chosen, how="left", indicator=True)
-    yield from _report("A pinned variant is not chosen", pins, pins["_merge"] != "both", VARIANT)
-
-    use = _text(case.resource_use, [*VARIANT, "resource"], "amount").merge(chosen)
-    use["size"] = use.amount.abs()
-    sums = _sums(["resource"], used=(use, "amount"), scale=(use, "size"), limit=(case.resources, "limit"))
-    over = sums.used - sums.limit > TOLERANCE * np.maximum(sums.scale, sums.limit)
-    yield from _report("A resource is used beyond its limit", sums, over, ["resource", "used", "limit"])
-
-
-def _flow_faults(case: Case, priced: Plan) -> Iterator[str]:
-    shipped = (priced["shipments"], "quantity")
-    unmet, wanted = (priced["shortages"], "quantity"), (case.demand, "quantity")
-    sums = _sums(["customer", *BLOCK], shipped=shipped, unmet=unmet, demand=wanted)
+def _selection_faults(case: Case, chosen: Amounts) -> Iterator[str]:
+    built = Counter(plant for plant, _ in chosen)
+    yield from _report("A plant has two variants", [(plant,) for plant, n in built.items() if n > 1])
+    statuses, pins = _keys(case.plants, ["plant", "status"]), _keys(case.plants, VARIANT)
     yield from _report(
-        "Shipped and unmet are not the demand", sums, _differ(sums.shipped + sums.unmet, sums.demand)
-    )
-
-    offered = _text(case.production, KEYS["production"], "capacity", "min_output")
-    offered = offered.merge(priced["selection"][VARIANT])
-    sums = _sums(
-        ["plant", *BLOCK],
-        made=(priced["production"], "quantity"),
-        shipped=shipped,
-        min_output=(offered, "min_output"),
-        capacity=(offered, "capacity"),
-    )
-    due = np.maximum(sums.min_output, sums.shipped)
-    yield from _report("Made is not the larger of min_output and shipped", sums, _differ(sums.made, due))
-    yield from _report("A capacity is exceeded", sums, _exceeds(np.maximum(sums.made, due), sums.capacity))
-
-
-def _material_faults(case: Case, priced: Plan) -> Iterator[str]:
-    delivered = (priced["deliveries"], "quantity")
-    made = priced["production"].drop(columns="rate")
-    needs = made.merge(_text(case.recipes, [*BLOCK, "material"], "rate"), on=BLOCK)
-    needs["need"] = needs.quantity * needs.rate
-    sums = _sums(["plant", "material", "period"], delivered=delivered, needed=(needs, "need"))
-    yield from _report("Material delivered is not what is needed", sums, _differ(sums.delivered, sums.needed))
-    sums = _sums(["source", "material", "period"], delivered=delivered, capacity=(case.supply, "capacity"))
-    yield from _report("A source's capacity is exceeded", sums, _exceeds(sums.delivered, sums.capacity))
-
-
-def _cost_faults(case: Case, priced: Plan, breakdown: pd.DataFrame, claimed: float) -> Iterator[str]:
-    discount = _text(case.periods, ["period"], "discount_factor").set_index("period").discount_factor
-    terms = np.concatenate(
+        "A plant's status is not kept",
         [
-            rows.quantity * rows.rate * (rows.period.map(discount).astype(float) if "period" in rows else 1)
-            for rows in priced.values()
+            (plant, status)
+            for plant, status in statuses
+            if status == ("closed" if built[plant] else "required")
+        ],
+    )
+    unkept = [pin for pin in pins if pin[1] is not None and pin not in chosen]
+    yield from _report("A pinned variant is not chosen", unkept)
+
+    use = _amounts(case.resource_use, [*VARIANT, "resource"], "amount")
+    for (resource,), limit in _amounts(case.resources, ["resource"], "limit").items():
+        used, slack = _sum_and_slack([use.get((*variant, resource), 0.0) for variant in chosen])
+        if used - limit > slack:
+            yield f"A resource is used beyond its limit: {resource} ({used!r} against {limit!r})."
+
+
+def _flow_faults(case: Case, offered: pd.DataFrame, done: dict[str, Amounts]) -> Iterator[str]:
+    received = [(key[1:], amount) for key, amount in done["shipments"].items()]
+    served = _totals([*received, *done["shortages"].items()])
+    demand = _amounts(case.demand, KEYS["shortages"], "quantity")
+    yield from _report(
+        "Shipped and unmet are not the demand", _above(served, demand) + _above(demand, served)
+    )
+
+    made, shipped = _by_sender(done["production"]), _by_sender(done["shipments"])
+    least = _by_sender(_amounts(offered, KEYS["production"], "min_output"))
+    capacity = _by_sender(_amounts(offered, KEYS["production"], "capacity"))
+    due = {key: max(least.get(key, 0.0), shipped.get(key, 0.0)) for key in least | shipped}
+    yield from _report(
+        "Made is not the larger of min_output and shipped", _above(made, due) + _above(due, made)
+    )
+    yield from _report("A capacity is exceeded", _above(made, capacity) or _above(shipped, capacity))
+
+
+def _material_faults(case: Case, done: dict[str, Amounts]) -> Iterator[str]:
+    recipes = defaultdict(list)
+    for (product, period, material), rate in _amounts(case.recipes, [*BLOCK, "material"], "rate").items():
+        recipes[product, period].append((material, rate))
+    needed = _totals(
+        ((plant, material, period), rate * made)
+        for (plant, _, product, period), made in done["production"].items()
+        for material, rate in recipes[product, period]
+    )
+    got = _totals((key[1:], amount) for key, amount in done["deliveries"].items())
+    yield from _report("Material delivered is not what is needed", _above(got, needed) + _above(needed, got))
+    stock = _amounts(case.supply, ["source", "material", "period"], "capacity")
+    yield from _report("A source's capacity is exceeded", _above(_by_sender(done["deliveries"]), stock))
+
+
+def _cost_faults(
+    case: Case, done: dict[str, Amounts], rates: dict[str, Amounts], total: float, itemised: float
+) -> Iterator[str]:
+    discount = _amounts(case.periods, ["period"], "discount_factor")
+    cost, slack = _sum_and_slack(
+        [
+            amount * rates[name][key] * (1.0 if name == "selection" else discount[key[-1:]])
+            for name, rows in done.items()
+            for key, amount in rows.items()
         ]
     )
-    # A closure that earns money can cancel the other costs, so the scale is the sum of the terms' sizes.
-    cost, slack = math.fsum(terms), TOLERANCE * math.fsum(np.abs(terms))
-    for name, stated in (("The total cost", claimed), ("The costs table", math.fsum(breakdown.discounted))):
+    for name, stated in (("The total cost", total), ("The costs table", itemised)):
         if not abs(stated - cost) <= slack:
             yield f"{name} comes to {stated!r}, but the plan costs {cost!r}."
 
 
-def _text(table: pd.DataFrame, keys: list[str], *numbers: str) -> pd.DataFrame:
-    kinds = dict.fromkeys(keys, "str") | dict.fromkeys(numbers, "float64")
-    return table[list(kinds)].astype(kinds).reset_index(drop=True)
+def _keys(table: pd.DataFrame, columns: list[str]) -> list[Key]:
+    """A blank is None."""
+    return list(zip(*(table[name].to_numpy(object, na_value=None) for name in columns), strict=True))
 
 
-def _look_up(rows: pd.DataFrame, table: pd.DataFrame, keys: list[str], column: str) -> pd.DataFrame:
-    return rows.merge(_text(table, keys, column).rename(columns={column: "rate"}), how="left", on=keys)
+def _amounts(table: pd.DataFrame, keys: list[str], column: str) -> Amounts:
+    return dict(zip(_keys(table, keys), table[column].tolist(), strict=True))
 
 
-def _sums(keys: list[str], **columns: tuple[pd.DataFrame, str]) -> pd.DataFrame:
-    """Columns of several tables, summed by key, side by side. A key that a table lacks counts as 0."""
-    parts = [_text(table, keys, of).rename(columns={of: name}) for name, (table, of) in columns.items()]
-    return pd.concat(parts).groupby(keys, as_index=False).sum()
+def _totals(entries: Iterable[tuple[Key, float]]) -> Amounts:
+    totals: Amounts = {}
+    for key, amount in entries:
+        totals[key] = totals.get(key, 0.0) + amount
+    return totals
 
 
-def _exceeds(value: pd.Series, limit: pd.Series) -> pd.Series:
-    return value - limit > TOLERANCE * value
+def _by_sender(amounts: Amounts) -> Amounts:
+    """Sum over the second key: the variant that makes, or the place that receives."""
+    return _totals(((key[0], *key[2:]), amount) for key, amount in amounts.items())
 
 
-def _differ(one: pd.Series, other: pd.Series) -> pd.Series:
-    return _exceeds(one, other) | _exceeds(other, one)
+def _sum_and_slack(terms: list[float]) -> tuple[float, float]:
+    """Negative terms can cancel the others, so rounding is measured against the terms' sizes."""
+    return math.fsum(terms), TOLERANCE * math.fsum(map(abs, terms))
 
 
-def _report(
-    rule: str, table: pd.DataFrame, broken: pd.Series, shown: list[str] | None = None
-) -> Iterator[str]:
-    if broken.any():
-        first = table.loc[broken, shown or table.columns].iloc[0]
-        where = ", ".join(f"{column} {value}" for column, value in first.items())
-        yield f"{rule}: {where}" + (f" (and {broken.sum() - 1} more)." if broken.sum() > 1 else ".")
+def _above(amounts: Amounts, limits: Amounts) -> list[Key]:
+    """A key that has no limit has the limit 0."""
+    return [
+        (*key, f"{amount!r} is above {limits.get(key, 0.0)!r}")
+        for key, amount in amounts.items()
+        if amount - limits.get(key, 0.0) > TOLERANCE * amount
+    ]
+
+
+def _report(rule: str, broken: list[Key]) -> Iterator[str]:
+    if broken:
+        more = f" (and {len(broken) - 1} more)" if len(broken) > 1 else ""
+        yield f"{rule}: {', '.join(map(str, broken[0]))}{more}."

@@ -51,7 +51,7 @@ class Bench:
         folder, out = self.folder(case), self.work / "runs"
         flags = ("--out", out, "--json", "--time-limit", limit, "--workers", workers, *flags)
         finished = run_sectorplan("run", folder, *flags, timeout=2 * limit + 300, env=env)
-        record = finished.result() | {"limit": limit, "workers": workers}
+        record: Record = finished.result() | {"limit": limit, "workers": workers}
         record |= {"wall_seconds": finished.wall_seconds, "peak_mib": finished.peak_mib}
         if run_dir := record.pop("run_dir", None):
             record |= _from_run_folder(Path(run_dir))

@@ -72,7 +72,7 @@ def _proofs(records: list[Record]) -> Iterator[Row]:
                 proved = [run for run in runs if run["status"] == "optimal"]
                 best = min(proved, key=lambda run: run["seconds"], default=None)
                 seconds[name] = best["seconds"] if best else runs[0]["cutoff"]
-                form = f" ({best['form']})" if best and "form" in best else ""
+                form = f" ({best['form']})" if best and best.get("form") else ""
                 row[name] = f"{seconds[name]:.2f}{form}" if best else f"over {seconds[name]:g}"
         for name in ("HiGHS", "SCIP"):
             if name in seconds and "certified" in seconds:

@@ -1,0 +1,79 @@
+import dataclasses
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from sectorplan.pipeline import AuditError, InputError, Settings, running, solve
+from sectorplan.tables import read_case
+
+
+@pytest.mark.parametrize("method", ["certified", "classic"])
+def test_frames_in_give_frames_out_and_no_files(mills, method, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    untouched = {name: table.copy() for name, table in mills.items()}
+    result = solve(mills, method=method)
+    assert result.total_cost == pytest.approx(490)
+    shipments = result.plan["shipments"].set_index(["plant", "customer"]).quantity.to_dict()
+    assert shipments == pytest.approx({("north", "port"): 50, ("south", "town"): 40})
+    assert result.history.iteration.tolist() == list(range(1, result.iterations + 1))
+    assert list(tmp_path.iterdir()) == []
+    for name, table in mills.items():
+        pd.testing.assert_frame_equal(table, untouched[name])
+
+
+def test_prefect_is_never_imported(mills_folder):
+    script = (
+        "import sys; from sectorplan.pipeline import solve; "
+        "print(solve(sys.argv[1]).status, 'prefect' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script, mills_folder]).split() == [
+        b"optimal",
+        b"False",
+    ]
+
+
+def test_an_infeasible_case_has_causes_and_no_plan(mills):
+    mills["demand"]["quantity"] = [500, 40]
+    result = solve(mills)
+    assert (result.status, result.total_cost, result.plan) == ("infeasible", None, {})
+    assert result.causes
+
+
+def test_a_keyword_beats_the_settings(hard_folder):
+    assert solve(hard_folder, Settings(max_iterations=1), max_iterations=2).iterations == 2
+
+
+def test_the_config_beside_the_tables_is_read(mills_folder, tmp_path):
+    data = shutil.copytree(mills_folder, tmp_path / "data")
+    (data / "sectorplan.yaml").write_text("input: {tables: {variants: {scale: {fixed_cost: 2}}}}")
+    assert solve(data, Settings(seed=1)).total_cost == pytest.approx(490 + 180)
+
+
+def test_a_misspelt_keyword_is_refused(mills):
+    with pytest.raises(InputError, match="Did you mean 'time_limit'"):
+        solve(mills, timelimit=3)
+
+
+def test_a_plan_that_fails_the_audit_is_neither_returned_nor_written(mills, tmp_path, monkeypatch):
+    honest = running.run_loop
+    monkeypatch.setattr(
+        running, "run_loop", lambda *given: dataclasses.replace(honest(*given), total_cost=489)
+    )
+    with pytest.raises(AuditError, match="comes to 489, but the plan costs 490"):
+        solve(mills)
+
+    settings, monitor = Settings(), running.Monitor()
+    with pytest.raises(AuditError), running.plain_stages(settings, monitor) as stages:
+        running.run_to_folder(read_case(mills, settings.input), settings, stages, monitor, tmp_path)
+    [folder] = tmp_path.iterdir()
+    manifest = json.loads((folder / "manifest.json").read_text())
+    assert manifest["status"] is None and "comes to 489" in manifest["error"]
+    assert not (folder / "plan").exists()
+
+
+def test_the_example_is_proved():
+    assert solve(Path(__file__).parents[2] / "examples" / "cement").status == "optimal"

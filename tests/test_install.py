@@ -1,0 +1,60 @@
+"""Installed away from the checkout, the command works. Dependencies are borrowed from this environment."""
+
+import json
+import shutil
+import site
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation"]
+
+
+def call(*command, cwd=None):
+    return subprocess.check_output(list(map(str, command)), cwd=cwd, text=True)
+
+
+@pytest.fixture
+def source(tmp_path):
+    """A copy, since building leaves files in the tree."""
+    ignored = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "runs", "venv")
+    return shutil.copytree(ROOT, tmp_path / "source", ignore=ignored)
+
+
+def wheel(source):
+    call(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--wheel-dir", source.parent / "dist", source)
+    return next((source.parent / "dist").glob("sectorplan-*.whl"))
+
+
+def git_url(source):
+    if not shutil.which("git"):
+        pytest.skip("git is not installed")
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"]
+    for command in (["init", "-q"], ["add", "."], ["commit", "-qm", "Copy"]):
+        call("git", *identity, *command, cwd=source)
+    return f"git+{source.as_uri()}"
+
+
+@pytest.mark.parametrize("package", [wheel, git_url])
+def test_the_installed_command_plans_a_case(package, source, mills_folder, tmp_path):
+    environment = tmp_path / "environment"
+    venv.create(environment, symlinks=True)
+    python = environment / "bin" / "python"
+    packages = Path(sysconfig.get_path("purelib", "venv", {"base": str(environment)}))
+    # A folder named in a .pth file is only searched: its own .pth files, and so the checkout, stay unseen.
+    (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
+    call(python, "-m", "pip", "install", *OFFLINE, "--ignore-installed", package(source))
+    shutil.rmtree(source)
+
+    location = call(python, "-c", "import sectorplan.solver as s; print(s.__file__)", cwd=tmp_path)
+    assert Path(location).is_relative_to(packages)
+    command = python.with_name("sectorplan")
+    summary = json.loads(call(command, "run", mills_folder, "--no-prefect", "--json", cwd=tmp_path))
+    assert (summary["status"], summary["total_cost"]) == ("optimal", pytest.approx(490))
+    call(command, "init", "starter", cwd=tmp_path)  # Fails if a data file is left out of the package.
+    assert not {"flows", "tasks", "tests", "benchmarks"} & {path.name for path in packages.iterdir()}

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..schemas.problems import InputError, counted
+from ..schemas.problems import InputError, Problem, counted
 from .problems import print_problems, print_warnings
 
 COUNTED_KINDS = ("plant", "customer", "product", "period")
@@ -24,18 +24,23 @@ def check(
     try:
         case = read_case(data, load_settings(config, data).input)
     except InputError as error:
+        print_warnings(error.warnings)
         print_problems(error.problems)
         if as_json:
-            problems = [problem.to_json() for problem in error.problems]
-            print(json.dumps({"valid": False, "problems": problems, "warnings": [], "tables": {}}))
+            _print_json(error.problems, error.warnings, {})
         raise typer.Exit(2) from None
 
     print_warnings(case.warnings)
     rows = {name: len(frame) for name, frame in case.inputs.items()}
     if as_json:
-        print(json.dumps({"valid": True, "problems": [], "warnings": case.warnings, "tables": rows}))
+        _print_json([], case.warnings, rows)
         return
     for name, count in rows.items():
         print(f"{name:<14}{counted(count, 'row')}")
     sizes = [counted(len(case.lanes[kind].cat.categories), kind) for kind in COUNTED_KINDS]
     print(f"No problems: {', '.join(sizes)}, {counted(len(case.lanes), 'lane')}.")
+
+
+def _print_json(problems: list[Problem], warnings: list[str], rows: dict[str, int]) -> None:
+    faults = [problem.to_json() for problem in problems]
+    print(json.dumps({"valid": not problems, "problems": faults, "warnings": warnings, "tables": rows}))

@@ -25,6 +25,8 @@ def orlib(
     with exit_on_problems():
         tables = read_orlib(file, capacity)
         write_new_files(out, csv_files(tables))
-    print(
-        f"Wrote {counted(len(tables['production']), 'plant')} and {counted(len(tables['demand']), 'customer')} in {out}."
+    plants, customers = (
+        counted(len(tables["production"]), "plant"),
+        counted(len(tables["demand"]), "customer"),
     )
+    print(f"Wrote {plants} and {customers} in {out}.")

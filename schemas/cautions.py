@@ -1,5 +1,7 @@
 """Warnings about a valid case: things that are allowed, but are often a slip."""
 
+import unicodedata
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 import pandas as pd
@@ -21,26 +23,29 @@ MAY_REACH_OUTSIDE = {
 
 
 def cautions(tables: Mapping[str, Table], case: Case) -> list[str]:
-    every = (case.lanes, case.supply)
+    every = (case.production, case.lanes, case.supply)
     names = {
         kind: list(frame[kind].cat.categories) for frame in every for kind in frame.select_dtypes("category")
     }
-    return [*_rows_outside(tables, names), *_without_coordinates(tables, names), *_loose_ends(case, names)]
+    return [
+        *_rows_outside(tables, names),
+        *_without_coordinates(tables, names),
+        *_twins(names),
+        *_loose_ends(case, names),
+    ]
 
 
 def _rows_outside(tables: Mapping[str, Table], names: dict[str, list[str]]) -> Iterator[str]:
     for name, kinds in MAY_REACH_OUTSIDE.items():
         for kind in kinds:
-            if name not in tables or kind not in tables[name].frame:
-                continue
-            column = tables[name].frame[kind]
-            outside = column[column.notna() & ~column.isin(names[kind])]
-            if len(outside):
-                strangers = sorted(outside.unique())
+            if name in tables and (
+                strangers := sorted(set(names_in(tables[name].frame, kind)) - set(names[kind]))
+            ):
+                count = int(tables[name].frame[kind].isin(strangers).sum())
                 guesses = ((stranger, closest(stranger, names[kind])) for stranger in strangers[:MOST_SHOWN])
                 hint = next((f" Did you mean {own!r} for {given!r}?" for given, own in guesses if own), "")
                 yield tables[name].origin.warning(
-                    f"Left out {counted(len(outside), 'row')} whose {kind} is outside the case: "
+                    f"Left out {counted(count, 'row')} whose {kind} is outside the case: "
                     f"{listed(strangers)}.{hint}"
                 )
 
@@ -52,7 +57,17 @@ def _without_coordinates(tables: Mapping[str, Table], names: dict[str, list[str]
         frame = tables[f"{kind}s"].frame if f"{kind}s" in tables else pd.DataFrame()
         placed = names_in(frame.dropna(subset="latitude"), kind) if "latitude" in frame else []
         if unplaced := sorted(set(names[kind]) - set(placed)):
-            yield f"No coordinates, and so no lanes from freight, for {counted(len(unplaced), kind)}: {listed(unplaced)}."
+            places = f"{counted(len(unplaced), kind)}: {listed(unplaced)}"
+            yield f"No coordinates, and so no lanes from freight, for {places}."
+
+
+def _twins(names: dict[str, list[str]]) -> Iterator[str]:
+    for kind, spellings in names.items():
+        alike = defaultdict(list)
+        for name in spellings:
+            alike[unicodedata.normalize("NFKC", name).casefold().rstrip(".")].append(name)
+        if twins := [name for group in alike.values() if len(group) > 1 for name in group]:
+            yield f"These are spelt almost alike, but count as different {kind}s: {listed(twins, 6)}."
 
 
 def _loose_ends(case: Case, names: dict[str, list[str]]) -> Iterator[str]:

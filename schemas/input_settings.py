@@ -92,6 +92,8 @@ class InputSettings(Dialect):
             faults += [fault for part in (source, *source.add) for fault in _source_faults(spec, part)]
             if source.add and spec.cost is None:
                 faults.append(f"tables.{name}.add: {name} has no cost to add to.")
+            if not all(part.file or part.sheet or part.columns for part in source.add):
+                faults.append(f"tables.{name}.add: each part must name a file, a sheet or columns.")
         if faults:
             raise ValueError(" ".join(faults))
         return self

@@ -97,16 +97,17 @@ def _row_faults(table: Table) -> list[Problem]:
         if given in frame:
             lacking = (frame[other].isna() & ~table.reported(other)) if other in frame else True
             message = f"There is a {given} but no {other}."
-            problems += table.faults(
-                frame[given].notna() & lacking, given, "one coordinate", lambda _, text=message: text
-            )
+            problems += table.faults(frame[given].notna() & lacking, given, "one coordinate", message)
     return problems
 
 
 def _repeated_keys(table: Table) -> list[Problem]:
     frame, keys = table.frame, table.keys
-    named = frame[[key for key in keys if key not in table.spec.wildcards]].notna().all(axis=1)
     repeated = frame.duplicated(keys) if keys else np.arange(len(frame)) > 0
+
+    if not repeated.any():
+        return []
+    named = frame[[key for key in keys if key not in table.spec.wildcards]].notna().all(axis=1)
 
     def explain(row: pd.Series) -> str:
         same = np.ones(len(frame), dtype=bool)

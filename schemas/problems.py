@@ -29,11 +29,11 @@ class Problem:
 
 
 class InputError(ValueError):
-    """The input cannot be planned. `problems` lists every fault found."""
+    """The input cannot be planned. `problems` lists every fault found, and `warnings` may explain some."""
 
-    def __init__(self, problems: Iterable[Problem]) -> None:
-        self.problems = list(problems)
-        super().__init__(self.problems)  # the one argument lets the error be pickled
+    def __init__(self, problems: Iterable[Problem], warnings: Iterable[str] = ()) -> None:
+        self.problems, self.warnings = list(problems), list(warnings)
+        super().__init__(self.problems)  # the argument lets the error be pickled
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))

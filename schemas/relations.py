@@ -6,7 +6,7 @@ from collections.abc import Set as AbstractSet
 import numpy as np
 import pandas as pd
 
-from .names import all_variants, case_names, producing_variants
+from .names import all_variants, case_names, names_in, producing_variants
 from .problems import Problem, did_you_mean, listed
 from .table import Table
 
@@ -55,11 +55,10 @@ def relation_faults(tables: Tables, unreadable: AbstractSet[str]) -> list[Proble
 def _unknown(
     table: Table, kind: str, known: list[str], complaint: str, among: pd.Series | bool = True
 ) -> list[Problem]:
-    if kind not in table.frame:
+    if not (strangers := set(names_in(table.frame, kind)).difference(known)):
         return []
-    names = table.frame[kind]
     return table.faults(
-        names.notna() & ~names.isin(known) & among,
+        table.frame[kind].isin(strangers) & among,
         kind,
         f"an unknown {kind}",
         lambda row: f"Unknown {kind}: it {complaint}{did_you_mean(row[kind], known)}",
@@ -80,7 +79,9 @@ def _unknown_plants(tables: Tables, plants: list[str]) -> list[Problem]:
 
 
 def _is_among(frame: pd.DataFrame, pairs: pd.DataFrame) -> np.ndarray:
-    return pd.MultiIndex.from_frame(frame[VARIANT].astype(str)).isin(pd.MultiIndex.from_frame(pairs))
+    ours, theirs = (zip(*(table[key].tolist() for key in VARIANT), strict=True) for table in (frame, pairs))
+    known = set(theirs)
+    return np.array([pair in known for pair in ours], dtype=bool)
 
 
 def _unknown_variants(tables: Tables, variants: pd.DataFrame) -> list[Problem]:
@@ -105,7 +106,7 @@ def _free_variants(tables: Tables) -> list[Problem]:
     if "variants" not in tables or "variant" not in (frame := tables["variants"].frame):
         return []
     producing = producing_variants(tables["production"].frame)
-    unlisted = producing[~_is_among(producing, frame[VARIANT].dropna().astype(str))]
+    unlisted = producing[~_is_among(producing, frame)]
 
     def explain(row: pd.Series) -> str:
         free = list(unlisted.loc[unlisted["plant"] == row["plant"], "variant"])

@@ -78,16 +78,21 @@ class Table:
         return np.asarray(self.frame.get(f"_reported_{column}", np.zeros(len(self.frame), dtype=bool)))
 
     def faults(
-        self, mask: pd.Series | np.ndarray, column: str | None, kind: str, explain: Callable[[pd.Series], str]
+        self,
+        mask: pd.Series | np.ndarray,
+        column: str | None,
+        kind: str,
+        explain: str | Callable[[pd.Series], str],
     ) -> list[Problem]:
         """Problems for the rows in `mask`. `explain` words one row's, and `kind` names them in a count."""
 
         def describe(position: int) -> Problem:
             row = self.frame.iloc[position]
+            message = explain if isinstance(explain, str) else explain(row)
             if column is None:
-                return self.origin.problem(explain(row), row[ROW])
+                return self.origin.problem(message, row[ROW])
             heading = self.headings.get(column, row.get(HEADING, column))
-            return self.origin.problem(explain(row), row[ROW], heading, shown(row[column]))
+            return self.origin.problem(message, row[ROW], heading, shown(row[column]))
 
         return first_few(np.flatnonzero(mask), describe, kind)
 

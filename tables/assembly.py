@@ -1,6 +1,7 @@
 """Validated tables to a Case: defaults filled in, names shared, and "all" spread out."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -54,7 +55,8 @@ def _kinds(inputs: Mapping[str, pd.DataFrame]) -> Kinds:
 def _complete(spec: TableSpec, given: pd.DataFrame | None, kinds: Kinds) -> pd.DataFrame:
     """The table with every column, absent keys blank, and without the rows that name anything unknown."""
     given = pd.DataFrame() if given is None else given
-    columns, inside = {}, np.ones(len(given), dtype=bool)
+    columns: dict[str, Any] = {}
+    inside = np.ones(len(given), dtype=bool)
     for column in spec.columns:
         name = column.name
         if column.kind == "number":
@@ -65,7 +67,8 @@ def _complete(spec: TableSpec, given: pd.DataFrame | None, kinds: Kinds) -> pd.D
             inside &= columns[name].isna() == given[name].array.isna()
         else:
             columns[name] = pd.Categorical.from_codes(np.full(len(given), -1), dtype=kinds[name])
-    return pd.DataFrame(columns)[inside]
+    frame = pd.DataFrame(columns, copy=False)
+    return frame if inside.all() else frame[inside]
 
 
 def _for_each_variant(frame: pd.DataFrame, variants: pd.DataFrame) -> pd.DataFrame:
@@ -87,8 +90,9 @@ def _plant_rules(listed: pd.DataFrame, kinds: Kinds) -> pd.DataFrame:
 
 def _stored(name: str, frame: pd.DataFrame) -> pd.DataFrame:
     names = {
-        column: frame[column].cat.set_categories(sorted(names_in(frame, column)))
-        for column in frame.select_dtypes("category")
+        column: frame[column].array.set_categories(pd.Index(used, dtype=str))
+        for column in frame.columns.difference(TABLES[name].numbers)
+        if len(used := sorted(names_in(frame, column))) < len(frame[column].array.categories)
     }
     keys = [] if name == "periods" else [key for key in TABLES[name].keys if key in frame]
     return in_key_order(frame.assign(**names), keys)

@@ -51,7 +51,7 @@ def match_columns(sheet: Sheet, spec: TableSpec, source: Source) -> Matched:
                 )
             elif name in source.columns:
                 headings = list(filter(None, matched.header.values()))
-                message = f"{matched.setting('columns')} names this column, but the header has {listed(headings, 12)}."
+                message = f"The config names this column, but the header has {listed(headings, 12)}."
                 problems.append(matched.problem(message + did_you_mean(heading, headings), heading))
     if problems:
         raise InputError(problems)
@@ -81,7 +81,8 @@ def require_columns(matched: Matched, supplied: tuple[str | None, ...] = ()) -> 
     for name in matched.spec.required:
         if name in matched.positions or name in supplied:
             continue
-        message = f"The {name} column is missing. The header has {listed(filter(None, matched.header.values()), 12)}."
+        headings = listed(filter(None, matched.header.values()), 12)
+        message = f"The {name} column is missing. The header has {headings}."
         if guess := next((heading for heading in matched.others.values() if resembles(heading, name)), None):
             message += f" Did you mean {guess!r}?"
         message += f" Rename your column, or name it in {matched.setting('columns')}."

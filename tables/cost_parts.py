@@ -21,7 +21,7 @@ def add_part(table: Table, part: Table, missing: str, findings: Findings) -> Non
     cost, keys = str(table.spec.cost), part.keys
     if finer := [key for key in keys if key not in table.frame or table.frame[key].isna().any()]:
         message = (
-            f"This part of the cost is given by {finer[0]}, but not every row of {table.origin.file} names one. "
+            f"This part is given by {finer[0]}, but not every row of {table.origin.file} names one. "
             "Make the most detailed file the table itself, and add the others to it."
         )
         findings.problems.append(part.origin.problem(message, column=finer[0]))

@@ -23,6 +23,7 @@ CODE_PAGES = ("cp1251", "cp1252")
 CYRILLIC_WORD = re.compile(
     "[\u0410-\u044f\u0401\u0451\u0404\u0454\u0406\u0456\u0407\u0457\u040e\u045e\u0490\u0491]+"
 )
+SIGN_IN_WORD = re.compile(r"[^\W\d][¤¦§©¬®±µ¶·][^\W\d]")  # East Asian text, read as Windows-1251
 # What Central European text and UTF-8 turn into when read as Windows-1252: a sign inside a word.
 MISREAD_AS_WESTERN = re.compile(r"[£¥©®±¹³µ¶][^\W\d]|[ÂÃ][^\x00-\x7f]|[¤¦¨¬¯¸¹¼¾ˆ˜ƒ†‡Ÿ]|[^\W\d]{2}³")  # noqa: RUF001
 
@@ -80,7 +81,7 @@ def _foreign_words(text: str) -> list[str]:
 
 def _spelt_as_cyrillic(text: str) -> bool:
     """Whole words of Cyrillic letters, and not the small first letter before capitals that KOI8 gives."""
-    return all(
+    return not SIGN_IN_WORD.search(text) and all(
         CYRILLIC_WORD.fullmatch(word) and not (len(word) > 3 and word[0].islower() and word[1:].isupper())
         for word in _foreign_words(text)
     )

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from pathlib import PurePath
 
 from ..schemas.catalog import TABLES
-from ..schemas.input_settings import InputSettings
+from ..schemas.input_settings import InputSettings, TableSource
 from ..schemas.problems import Problem, closest, listed
 from ..schemas.table import Findings
 from .headers import loose
@@ -15,6 +15,7 @@ SPARE_ENDINGS = (".txt", ".xlsm")
 OTHER_ENDINGS = (".xls", ".xlsb", ".ods", ".json", ".gz", ".zip", ".pq", ".feather", ".numbers")
 # Lists that planners keep beside a case. Their names happen to be near those of tables.
 COMPANIONS = ("products", "sources", "plan")
+LOOSE_NAMES = {loose(name): name for name in TABLES}
 
 
 def find_tables(
@@ -24,38 +25,35 @@ def find_tables(
 
     `mapped` are the tables that the config places. A name that is only nearly a table's is reported.
     """
-    placed = {
-        getattr(source, "file" if kind == "file" else "sheet")
-        for table in settings.tables.values()
-        for source in (table, *table.add)
-    }
-    passed_over = {name.casefold() for name in (*settings.ignore, *filter(None, placed))}
+    ignored = {name.casefold() for name in settings.ignore}
     stems = {
         entry: _stem(entry) if kind == "file" else entry
         for entry in entries
-        if entry.casefold() not in passed_over
+        if entry.casefold() not in ignored
     }
+    placed = {name: _placed_entries(source, kind) for name, source in settings.tables.items()}
     found = {}
     for name in TABLES.keys() - mapped:
-        named = [entry for entry, stem in stems.items() if _is_name(stem, name)]
+        # A file that the config gives to the lanes is not the freight table, even if it is called so.
+        lent = {entry for other in placed.keys() - {name} for entry in placed[other]}
+        named = [
+            entry for entry, stem in stems.items() if is_name(stem, name) and entry.casefold() not in lent
+        ]
         if kind == "file":
             named = _with_ending(named, (*TABLE_ENDINGS, "")) or _with_ending(named, SPARE_ENDINGS)
         if named:
             found[name] = named
-    taken = {entry for named in found.values() for entry in named}
+    taken = {entry.casefold() for named in (*found.values(), *placed.values()) for entry in named}
     for entry, stem in stems.items():
         is_data = kind != "file" or _with_ending(
             [entry], (*TABLE_ENDINGS, *SPARE_ENDINGS, *OTHER_ENDINGS, "")
         )
-        if entry not in taken and is_data and (name := _nearest_table(stem)):
-            _report_near_name(entry, kind, name, name in found or name in mapped, findings)
-    findings.problems += [
-        Problem(
-            f"More than one {kind} holds the {name} table: {listed(named)}. Keep one, or list the rest in input.ignore."
-        )
-        for name, named in sorted(found.items())
-        if len(named) > 1
-    ]
+        if entry.casefold() not in taken and is_data:
+            _report_near_name(entry, stem, kind, mapped | found.keys(), findings)
+    for name, named in sorted(found.items()):
+        if len(named) > 1:
+            message = f"More than one {kind} holds the {name} table: {listed(named)}."
+            findings.problems.append(Problem(f"{message} Keep one, or list the rest in input.ignore."))
     return found
 
 
@@ -63,7 +61,7 @@ def _stem(file: str) -> str:
     return PurePath(file).stem
 
 
-def _is_name(stem: str, name: str) -> bool:
+def is_name(stem: str, name: str) -> bool:
     return "(" not in stem and loose(stem) == loose(name)  # "lanes (1)" is a copy, not a unit
 
 
@@ -71,20 +69,25 @@ def _with_ending(files: list[str], endings: tuple[str, ...]) -> list[str]:
     return [file for file in files if PurePath(file).suffix.lower() in endings]
 
 
-def _nearest_table(stem: str) -> str | None:
-    key = loose(stem)
-    if key in COMPANIONS:
-        return None
-    names = {loose(name): name for name in TABLES}
-    inside = max((name for name in names if name in key), key=len, default=None)
-    return names.get(closest(key, names, 0.8) or inside or "")
+def _placed_entries(table: TableSource, kind: str) -> set[str]:
+    names = (source.file if kind == "file" else source.sheet for source in (table, *table.add))
+    return {name.casefold() for name in names if name}
 
 
-def _report_near_name(entry: str, kind: str, name: str, is_present: bool, findings: Findings) -> None:
-    if is_present:
-        findings.warnings.append(
-            f"The {kind} {entry!r} is not read: the {name} table comes from another {kind}."
-        )
+def nearest_table(stem: str) -> str | None:
+    """The table that this name may be a slip for, or a numbered copy of."""
+    key = loose(stem).rstrip("0123456789")
+    return None if key in COMPANIONS else LOOSE_NAMES.get(closest(key, LOOSE_NAMES, 0.8) or "")
+
+
+def _report_near_name(entry: str, stem: str, kind: str, present: set[str], findings: Findings) -> None:
+    name = nearest_table(stem)
+    if name is None or name in present:
+        # "Supply chain notes" is most likely no table, but "variants_v2" may be.
+        inside = max((key for key in LOOSE_NAMES if key in loose(stem)), key=len, default="")
+        if name := name or LOOSE_NAMES.get(inside):
+            state = f"comes from another {kind}" if name in present else "is absent"
+            findings.warnings.append(f"The {kind} {entry!r} is not read, and the {name} table {state}.")
         return
     proper = f"{name} with one of the endings {', '.join(TABLE_ENDINGS)}" if kind == "file" else name
     message = (

@@ -4,6 +4,7 @@ from itertools import accumulate
 from pathlib import PurePosixPath
 from urllib.parse import unquote
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -17,7 +18,7 @@ BYTES_PER_VALUE = 8
 HIVE_BLANK = "__HIVE_DEFAULT_PARTITION__"
 
 
-def read_frame(frame: object, origin: Origin, kind: str = "DataFrame") -> Sheet:
+def read_frame(frame: pd.DataFrame, origin: Origin, kind: str = "DataFrame") -> Sheet:
     """Rows are numbered from 1. The caller's frame is not changed."""
     if not isinstance(frame, pd.DataFrame):
         refuse(origin, f"Expected a pandas DataFrame, not {type(frame).__name__}.")
@@ -35,15 +36,18 @@ def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
     is_row_count = names == [None] and isinstance(frame.index, pd.RangeIndex)
     if is_row_count or all(name is not None and name in frame.columns for name in names):
         return frame.reset_index(drop=True)
-    index = frame.index.to_frame(index=False, allow_duplicates=True).set_axis(
-        [name or "" for name in names], axis=1
-    )
+    index = pd.DataFrame({level: frame.index.get_level_values(level) for level in range(len(names))})
+    index.columns = [name or "" for name in names]
     return pd.concat([index, frame.reset_index(drop=True)], axis=1)
 
 
 def _blanks_as_null(column: pd.Series) -> pd.Series:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return column.cat.remove_categories([name for name in column.cat.categories if not identifier(name)])
     if column.dtype == object:
-        return column.mask([isinstance(cell, str) and not cell.strip() for cell in column])
+        return column.mask(
+            np.array([isinstance(cell, str) and not cell.strip() for cell in column], dtype=bool)
+        )
     if pd.api.types.is_string_dtype(column.dtype):
         return column.mask(column.str.strip().eq("").fillna(False))
     if pd.api.types.is_float_dtype(column.dtype) and getattr(column.dtype, "itemsize", 8) < 8:

@@ -52,10 +52,11 @@ def distinct(cells: pd.Series) -> tuple[np.ndarray, Any]:
 
 def read_names(kind: str, cells: pd.Series) -> pd.Categorical:
     codes, values = distinct(cells)
-    return named(codes, [name_of(kind, value) for value in values])
+    return named(codes, [name_of(kind, value) for value in values.tolist()])
 
 
 def named(codes: np.ndarray, names: list[str | None]) -> pd.Categorical:
     """The names that `codes` point at, where several codes may share a name."""
-    merged, categories = pd.factorize(pd.Index(names, dtype=str), sort=True)
-    return pd.Categorical.from_codes(np.append(merged, -1).astype(np.int32)[codes], categories)
+    numbers = {name: number for number, name in enumerate(sorted(set(filter(None, names))))}
+    merged = np.array([numbers[name] if name else -1 for name in (*names, None)], dtype=np.int32)
+    return pd.Categorical.from_codes(merged[codes], pd.Index(list(numbers), dtype=str), validate=False)

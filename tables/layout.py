@@ -1,6 +1,7 @@
 """Where the table lies in a sheet: its header, and the rows that are data."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 import pandas as pd
@@ -15,13 +16,14 @@ from .sheet import BadCell, Sheet, refuse
 
 HEAD_ROWS = 50
 FOOTNOTE = re.compile(r"[#*].*|.*:\s.*|(\S+\s+){3,}.*", re.DOTALL)
+FIGURE = re.compile(r"-?[\d ]+([.,]\d+)?")
 SAVED_INDEX = re.compile(r"Unnamed: \d+|__index_level_\d+__")
 
 
 def trim_to_table(sheet: Sheet, spec: TableSpec, source: Source, findings: Findings) -> Sheet:
     """The sheet with its header split off, and without titles, footnotes, and empty rows and columns."""
-    filled = sheet.cells.notna()
-    cells = sheet.cells[filled.any(axis=1)]
+    filled = sheet.cells.notna().to_numpy(dtype=bool).any(axis=1)
+    cells = sheet.cells if filled.all() else sheet.cells[filled]
     header, notes = sheet.header, dict(sheet.notes)
     if header is None:
         if cells.empty:
@@ -29,34 +31,42 @@ def trim_to_table(sheet: Sheet, spec: TableSpec, source: Source, findings: Findi
         row = notes["header_row"] = source.header_row or _header_row(sheet, cells, spec, source)
         if row not in cells.index:
             refuse(sheet.origin, f"Row {row} is empty, but the config gives it as the header_row.")
-        if bad := next((cell for cell in cells.loc[row] if isinstance(cell, BadCell)), None):
+        headings = cells.loc[row].tolist()
+        if bad := next((cell for cell in headings if isinstance(cell, BadCell)), None):
             refuse(sheet.origin, bad.complaint, row, bad.text)
-        header = dict(enumerate(_texts(cells.loc[row])))
+        header = dict(enumerate(_texts(headings)))
         cells = cells.loc[row + 1 :]
         if footnotes := _footnotes(cells, header):
             notes["footnote_rows"] = footnotes
             cells = cells.drop(footnotes)
-            message = f"Left out {counted(len(footnotes), 'line')} of notes below the table, from row {footnotes[0]}."
+            message = f"Left out the notes below the table, from row {footnotes[0]}."
             findings.warnings.append(sheet.origin.warning(message))
         if sheet.widths is not None:
             cells = _check_widths(sheet, cells, int(sheet.widths[row]), findings)
 
     ignored = {position for name in source.ignore_columns for position in find_heading(name, header)}
-    in_use = cells.notna().any()
     header = {
         position: "" if SAVED_INDEX.fullmatch(heading) else heading
         for position, heading in header.items()
-        if position not in ignored and (heading or in_use.get(position, False))
+        if position not in ignored and (heading or (position in cells and cells[position].notna().any()))
     }
     return replace(sheet, cells=cells[list(header)], header=header, notes=notes)
 
 
-def has_header(sheet: Sheet, spec: TableSpec, source: Source) -> bool:
-    rows = sheet.cells.dropna(how="all").head(HEAD_ROWS).to_numpy()
-    return any(name_counter(spec, source)(_texts(row)) >= len(spec.required) for row in rows)
+def likely_tables(sheets: list[Sheet], spec: TableSpec, source: Source) -> list[Sheet]:
+    """The sheets with this table's header, or else those that hold figures beside names, as a matrix does."""
+    count_names = name_counter(spec, source)
+    heads = [
+        (sheet, [_texts(row) for row in sheet.cells.dropna(how="all").head(HEAD_ROWS).to_numpy()])
+        for sheet in sheets
+    ]
+    headed = [sheet for sheet, rows in heads if any(count_names(row) >= len(spec.required) for row in rows)]
+    return headed or [
+        sheet for sheet, rows in heads if any(FIGURE.fullmatch(cell) for row in rows for cell in row[1:])
+    ]
 
 
-def _texts(row: pd.Series) -> list[str]:
+def _texts(row: Iterable[object]) -> list[str]:
     return [identifier(cell) or "" for cell in row]
 
 
@@ -66,7 +76,10 @@ def _header_row(sheet: Sheet, cells: pd.DataFrame, spec: TableSpec, source: Sour
     names = {number: count_names(row) for number, row in rows.items()}
     sizes = {number: sum(map(bool, row)) for number, row in rows.items()}
     # A title has one cell. So has the header of a matrix with one column, but not in the first place.
-    widest, first_column = max(sizes.values()), int(head.notna().any().to_numpy().argmax())
+    widest, first_column = (
+        max(sizes.values()),
+        min(row.index(next(filter(None, row), "")) for row in rows.values()),
+    )
     candidates = [
         number
         for number, row in rows.items()
@@ -79,7 +92,7 @@ def _header_row(sheet: Sheet, cells: pd.DataFrame, spec: TableSpec, source: Sour
     ]
     for number, row in rows.items():
         is_data = number < best and sizes[number] >= sizes[best] and not row[first_column].endswith(":")
-        if is_data and any(re.fullmatch(r"-?[\d ]+([.,]\d+)?", row[position]) for position in numbers):
+        if is_data and any(FIGURE.fullmatch(row[position]) for position in numbers):
             setting = f"input.tables.{spec.name}.header_row"
             message = (
                 f"This looks like data, but lies above the header in row {best}. Move it, or set {setting}."
@@ -106,6 +119,8 @@ def _footnotes(cells: pd.DataFrame, header: dict[int, str]) -> list[int]:
 
 def _check_widths(sheet: Sheet, cells: pd.DataFrame, width: int, findings: Findings) -> pd.DataFrame:
     assert sheet.widths is not None
+    if (sheet.widths.to_numpy() == width).all():
+        return cells
     widths = sheet.widths.loc[cells.index]
     too_long = cells.iloc[:, width:].notna().any(axis=1)
     if widths.nunique() > 1:  # a delimiter at the end of every row is only a habit of the program

@@ -12,10 +12,10 @@ from ..schemas.input_settings import Limits, Source
 from ..schemas.problems import did_you_mean, listed
 from ..schemas.table import Origin
 from .delimited import read_delimited
-from .finding import OTHER_ENDINGS
+from .finding import OTHER_ENDINGS, is_name, nearest_table
 from .frames import read_frame, read_parquet
-from .headers import loose, name_counter
-from .layout import has_header
+from .headers import name_counter
+from .layout import likely_tables
 from .sheet import Sheet, check_size, refuse
 
 if TYPE_CHECKING:
@@ -93,6 +93,19 @@ class Loader:
         files = [part for part, _ in origin.parts] or [origin.file]
         return [self._fingerprints[file] for file in files if file in self._fingerprints]
 
+    def unread_sheets(self, read: list[Origin]) -> list[str]:
+        """Warnings about sheets named like tables, in workbooks that were opened for another sheet."""
+        return [
+            Origin(file, name).warning(
+                f"Not read. If it is the {table} table, place it in input.tables.{table}."
+            )
+            for file, workbook in self._workbooks.items()
+            for name in workbook.names
+            if file != self._main_workbook
+            and Origin(file, name) not in read
+            and (table := nearest_table(name))
+        ]
+
     def _bytes(self, file: str) -> bytes:
         path = self._folder / file
         if not path.is_file():
@@ -135,33 +148,22 @@ class Loader:
 
     def _sheet(self, file: str, spec: TableSpec, source: Source) -> Sheet:
         workbook, wanted = self._workbook(file), source.sheet or spec.name
-        named = [name for name in workbook.names if name == wanted] or [
-            name
-            for name in workbook.names
-            if name.casefold().strip() == wanted.casefold()
-            or (not source.sheet and "(" not in name and loose(name) == loose(wanted))
-        ]
+        alike = [name for name in workbook.names if is_name(name, wanted)]
+        named = [wanted] if wanted in workbook.names else alike
         if len(named) == 1:
             return workbook.sheet(named[0])
         if source.sheet:
-            refuse(
-                Origin(file),
-                f"There is no sheet {wanted!r}, only {listed(workbook.names, 12)}.{did_you_mean(wanted, workbook.names)}",
-            )
+            message = f"There is no sheet {wanted!r}, only {listed(workbook.names, 12)}."
+            refuse(Origin(file), message + did_you_mean(wanted, workbook.names))
         filled = [
             sheet for sheet in map(workbook.sheet, workbook.names) if sheet.cells.notna().any(axis=None)
         ]
         if not filled:
             refuse(Origin(file), "There is no table here: every sheet is empty.")
-        fitting = (
-            filled if len(filled) == 1 else [sheet for sheet in filled if has_header(sheet, spec, source)]
-        )
+        fitting = filled if len(filled) == 1 else likely_tables(filled, spec, source)
         if len(fitting) != 1:
             names = listed((str(sheet.origin.sheet) for sheet in filled), 12)
-            refuse(
-                Origin(file),
-                f"Which sheet holds the table: {names}? Name it in input.tables.{spec.name}.sheet.",
-            )
+            refuse(Origin(file), f"Which sheet is it: {names}? Name it in input.tables.{spec.name}.sheet.")
         if len(filled) > 1:
             fitting[0].warnings.append(fitting[0].origin.warning("Only this sheet of the workbook is read."))
         return fitting[0]

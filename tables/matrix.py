@@ -1,8 +1,8 @@
 """Tables with names across the top, turned into one row for each filled cell."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from .periods import is_calendar_name
 from .totals import TOTAL
 
 Known = Mapping[str, set[str]]
-ROUTE_ENDS = {"lanes": ("customer", "plant"), "supply_lanes": ("plant", "source")}
+ROUTE_ENDS = {"lanes": ("plant", "customer"), "supply_lanes": ("source", "plant")}
 
 
 @dataclass(frozen=True)
@@ -28,31 +28,66 @@ class Shape:
 def find_shape(matched: Matched, known: Known) -> Shape | None:
     """What the config says runs across, or else the one key whose known names the headings are."""
     if matched.source.across:
-        return _shape(matched, matched.source.across)
-    fits = {}
-    for key in TABLES[matched.spec.name].keys:
-        if key not in matched.positions:
-            shape = _shape(matched, key)
-            labels = {
-                position: label for position, label in shape.labels.items() if _has_digits(matched, position)
-            }
-            names = [name_of(key, label) or "" for label in labels.values() if not TOTAL.match(label)]
-            hits = sum(
-                name in known.get(key, ()) or (key == "period" and is_calendar_name(name)) for name in names
-            )
-            # A table of routes often reaches places outside the case.
-            if hits and (hits == len(names) or key in ROUTE_ENDS.get(matched.spec.name, ())):
-                fits[key] = hits, Shape(key, labels, shape.side)
-    most = max((hits for hits, _ in fits.values()), default=0)
-    best = [key for key, (hits, _) in fits.items() if hits == most]
-    if len(best) > 1 and set(best) != set(ROUTE_ENDS.get(matched.spec.name, ())):
-        message = f"The headings could be {' or '.join(key + 's' for key in best)}."
+        return _shape(matched, matched.source.across, known)
+    keys = [key for key in TABLES[matched.spec.name].keys if key not in matched.positions]
+    shapes = {key: _without_remarks(matched, _shape(matched, key, known), known) for key in keys}
+    fits = {key: fit for key in keys if (fit := _fit(matched, shapes[key], known))}
+    ends = ROUTE_ENDS.get(matched.spec.name, ())
+    # Plants and customers may share their names. Routes then run from the rows to the columns.
+    if ends and tuple(fits) == ends and fits[ends[1]] >= fits[ends[0]]:
+        return shapes[ends[1]]
+    if len(fits) > 1:
+        message = f"The headings could be {' or '.join(key + 's' for key in fits)}."
         raise InputError([matched.problem(f"{message} Say which in {matched.setting('across')}.")])
-    return fits[best[-1]][1] if best else None  # routes run from the rows to the columns
+    return next((shapes[key] for key in fits), None)
 
 
-def _shape(matched: Matched, across: str) -> Shape:
-    spec, labels = TABLES[matched.spec.name], matched.others
+def _fit(matched: Matched, shape: Shape, known: Known) -> int:
+    """How many names on the top and the side are known under this shape, or 0 if it will not do."""
+    key = shape.across
+    names = [name_of(key, label) or "" for label in shape.labels.values() if not TOTAL.match(label)]
+    hits = sum(name in known.get(key, ()) or (key == "period" and is_calendar_name(name)) for name in names)
+    ends = ROUTE_ENDS.get(matched.spec.name, ())
+    if key in ends[1:] and not known.get(key):  # their own table has a fault, which is the one to report
+        hits = len(names)
+    # Only a table of routes is expected to reach places outside the case.
+    if not hits or (hits < len(names) and key not in ends):
+        return 0
+    for side, position in shape.side.items():
+        hits += len(known.get(side, set()) & {name_of(side, cell) for cell in matched.sheet.cells[position]})
+    return hits
+
+
+def _without_remarks(matched: Matched, shape: Shape, known: Known) -> Shape:
+    """Leave out columns of words under unknown headings."""
+
+    def is_remark(position: int, label: str) -> bool:
+        if name_of(shape.across, label) in known.get(shape.across, ()) or is_calendar_name(label):
+            return False
+        cells = matched.sheet.cells[position].array
+        texts = [str(cell) for cell in cells[~cells.isna()][:20]]
+        return bool(texts) and all(text[:4].isalpha() for text in texts)
+
+    return replace(
+        shape, labels={at: label for at, label in shape.labels.items() if not is_remark(at, label)}
+    )
+
+
+def _in_known_case(labels: dict[int, str], names: set[str]) -> dict[int, str]:
+    """Headings may be in any letter case, so NEW YORK across the top is the New York of the other tables."""
+    spellings = defaultdict(list)
+    for name in names - set(labels.values()):
+        spellings[name.casefold()].append(name)
+    return {
+        position: spellings[label.casefold()][0]
+        if label not in names and len(spellings[label.casefold()]) == 1
+        else label
+        for position, label in labels.items()
+    }
+
+
+def _shape(matched: Matched, across: str, known: Known) -> Shape:
+    spec, labels = TABLES[matched.spec.name], _in_known_case(matched.others, known.get(across, set()))
     unnamed = [
         key for key in spec.keys if spec[key].required and key != across and key not in matched.positions
     ]
@@ -64,13 +99,6 @@ def _shape(matched: Matched, across: str) -> Shape:
     return Shape(
         across, {at: label for at, label in labels.items() if at > start or (label and not side)}, side
     )
-
-
-def _has_digits(matched: Matched, position: int) -> bool:
-    """False for a column of remarks. An empty one counts, and so does one of dashes or error values."""
-    cells = matched.sheet.cells[position].array
-    texts = [str(cell) for cell in cells[~pd.isna(cells)][:20]]
-    return not texts or not all(text[:1].isalpha() and len(text) > 3 for text in texts)
 
 
 def check_labels(matched: Matched, shape: Shape) -> None:

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..schemas.input_settings import Dialect
 from ..schemas.table import shown
@@ -48,24 +50,30 @@ def scan(column: pd.Series, dialect: Dialect) -> NumberColumn:
         blank = np.isnan(values)
         return NumberColumn(np.arange(len(values)), values, {".": values, ",": values}, blank, ~blank, {})
     codes, cells = distinct(column)
-    point, comma = np.full((2, len(cells)), np.nan)
     if isinstance(cells.dtype, pd.StringDtype):
-        texts = pd.Series(cells, dtype="str")
+        texts, point = pa.array(cells, pa.large_string()), np.full(len(cells), np.nan)
     else:
-        texts = pd.Series([cell if isinstance(cell, str) else None for cell in cells], dtype="str")
-        point[:] = comma[:] = [float(cell) if _is_number(cell) else np.nan for cell in cells]
-    blank = texts.isin(dialect.blanks).to_numpy()
-    plain = texts.str.fullmatch(PLAIN).to_numpy() & ~blank
-    point[plain] = texts[plain].astype("float64[pyarrow]").to_numpy(dtype=float)
-    comma = np.where(plain & ~texts.str.contains(".", regex=False), point, comma)
-    twofold = plain & texts.str.fullmatch(THOUSANDS_OR_DECIMALS).to_numpy()
+        texts = pa.array([cell if isinstance(cell, str) else None for cell in cells], pa.large_string())
+        point = np.array([float(cell) if _is_number(cell) else np.nan for cell in cells])
+    blank = np.asarray(pc.is_in(texts, pa.array(dialect.blanks, pa.large_string())))
+    plain = _matching(texts, PLAIN) & ~blank
+    point[plain] = texts.filter(plain).cast(pa.float64())
+    comma = np.where(_matching(texts, r".*\..*"), np.nan, point)
+    twofold = plain & _matching(texts, THOUSANDS_OR_DECIMALS)
     comma[twofold] = np.round(point[twofold] * 1000)
     currencies = {}
-    for position, text in texts[texts.notna() & ~plain & ~blank].items():
+    dressed = np.asarray(texts.is_valid()) & ~plain & ~blank
+    for position, text in zip(
+        np.flatnonzero(dressed).tolist(), texts.filter(dressed).to_pylist(), strict=True
+    ):
         point[position], comma[position], currency = read_number(text)
         if currency:
             currencies[position] = currency
     return NumberColumn(codes, cells, {".": point, ",": comma}, blank, plain, currencies)
+
+
+def _matching(texts: pa.Array, pattern: str) -> np.ndarray:
+    return np.asarray(pc.match_substring_regex(texts, f"^{pattern}$").fill_null(False))
 
 
 def _is_number(cell: Any) -> bool:

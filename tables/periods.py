@@ -13,21 +13,11 @@ from .identifiers import named
 
 When = tuple[int, ...]  # a year, a year and month, or a full date
 ORDERS = ("day_first", "month_first")
+ISO = re.compile(r"\d{4}(-\d\d){0,2}")
 SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 MONTH_FORMS = ("%Y-%m", "%Y/%m", "%m/%Y", "%m.%Y", "%b %Y", "%B %Y", "%b-%Y", "%b-%y")
-DAY_FORMS = (
-    "%Y-%m-%d",
-    "%Y/%m/%d",
-    "%Y.%m.%d",
-    "%d.%m.%Y",
-    "%d.%m.%y",
-    "%d-%b-%Y",
-    "%d-%b-%y",
-    "%d %b %Y",
-    "%d %B %Y",
-    "%b %d, %Y",
-    "%B %d, %Y",
-)
+NUMBERED_FORMS = ("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y")
+WORDED_FORMS = ("%d-%b-%Y", "%d-%b-%y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y")
 FORMS_BY_ORDER = {
     "day_first": ("%d/%m/%Y", "%d-%m-%Y", "%d/%m/%y"),
     "month_first": ("%m/%d/%Y", "%m-%d-%Y", "%m/%d/%y"),
@@ -41,7 +31,7 @@ def _when(name: str, order: str) -> When | None:
         return (int(re.sub(r"\D", "", name)),)
     if re.fullmatch(r"[3-7]\d{4}", name):  # a date whose cell has lost its format
         return (SPREADSHEET_EPOCH + datetime.timedelta(int(name))).timetuple()[:3]
-    for form in (*MONTH_FORMS, *DAY_FORMS, *FORMS_BY_ORDER[order]):
+    for form in (*MONTH_FORMS, *NUMBERED_FORMS, *WORDED_FORMS, *FORMS_BY_ORDER[order]):
         with contextlib.suppress(ValueError):
             return datetime.datetime.strptime(name, form).timetuple()[: 2 if form in MONTH_FORMS else 3]
     return None
@@ -78,7 +68,7 @@ def in_time_order(periods: list[str]) -> list[str]:
 
 
 def align_periods(tables: Sequence[tuple[Table, str | None]], findings: Findings) -> None:
-    """Spell every period as `periods`, or else `demand`, does. Each table comes with its `date_order`."""
+    """Give each period one spelling in all tables. Each table comes with its `date_order`."""
     leading = [pair for name in ("periods", "demand") for pair in tables if pair[0].spec.name == name]
     if not leading:
         return
@@ -86,23 +76,41 @@ def align_periods(tables: Sequence[tuple[Table, str | None]], findings: Findings
     # The leading table may itself spell one date in two ways.
     dates = _readings(sorted(names_in(leader.frame, "period")), leader_order)[0]
     spelling = {when: name for name, when in dates.items()}
-    _rename(leader, {name: spelling[when] for name, when in dates.items()})
-    periods = names_in(leader.frame, "period")
-    for table, order in tables:
-        if not (strangers := sorted(set(names_in(table.frame, "period")) - set(periods))):
-            continue
-        options = [
-            _matches(*pair) for pair in product(_readings(strangers, order), _readings(periods, leader_order))
-        ]
-        best = max(options, key=len)
-        if rival := next((option for option in options if len(option) == len(best) and option != best), None):
-            findings.problems += table.faults(
-                table.frame["period"].isin([name for name in best if best[name] != rival.get(name)]),
-                "period",
-                "an ambiguous date",
-                lambda _: "Ambiguous date. Set input.date_order to day_first or month_first in the config.",
-            )
-        _rename(table, best)
+    periods = [
+        name for name in names_in(leader.frame, "period") if name not in dates or name in spelling.values()
+    ]
+    matches = [_match_table(table, order, periods, leader_order, findings) for table, order in tables]
+
+    # The shortest ISO spelling in use is kept, or else that of the leading table.
+    spellings = {period: [period] for period in periods}
+    for match in matches:
+        for name, period in match.items():
+            spellings[period].append(name)
+    kept = {
+        period: min(filter(ISO.fullmatch, names), key=len, default=period)
+        for period, names in spellings.items()
+    }
+    for (table, _), match in zip(tables, matches, strict=True):
+        _rename(table, kept | {name: kept[period] for name, period in match.items()})
+
+
+def _match_table(
+    table: Table, order: str | None, periods: list[str], periods_order: str | None, findings: Findings
+) -> dict[str, str]:
+    """For each name in the table that is not one of `periods`, the period that it stands for, if any."""
+    if not (strangers := sorted(set(names_in(table.frame, "period")) - set(periods))):
+        return {}
+    readings = product(_readings(strangers, order), _readings(periods, periods_order))
+    options = [_matches(*pair) for pair in readings]
+    best = max(options, key=len)
+    if rival := next((option for option in options if len(option) == len(best) and option != best), None):
+        findings.problems += table.faults(
+            table.frame["period"].isin([name for name in best if best[name] != rival.get(name)]),
+            "period",
+            "an ambiguous date",
+            "Ambiguous date. Set input.date_order to day_first or month_first in the config.",
+        )
+    return best
 
 
 def _matches(strangers: dict[str, When], periods: dict[str, When]) -> dict[str, str]:
@@ -123,7 +131,8 @@ def _stands_for(span: When, date: When) -> bool:
 
 
 def _rename(table: Table, spelling: dict[str, str]) -> None:
-    if changed := {old: new for old, new in spelling.items() if old != new}:
+    names = names_in(table.frame, "period")
+    if changed := {name: spelling[name] for name in names if spelling.get(name, name) != name}:
         column = table.frame["period"].cat
         table.frame["period"] = named(
             column.codes.to_numpy(), [changed.get(name, name) for name in column.categories]

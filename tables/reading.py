@@ -55,8 +55,9 @@ def read_case(data: str | Path | Mapping[str, pd.DataFrame], settings: InputSett
     tables = _checked_tables(reads, findings)
     findings.problems += relation_faults(tables, unreadable=present - tables.keys())
     if findings.problems:
-        raise InputError(findings.problems)
+        raise InputError(findings.problems, findings.warnings)
 
+    findings.warnings += loader.unread_sheets([read.table.origin for read in reads])
     case = build_case({name: table.frame[table.columns] for name, table in tables.items()}, settings.limits)
     return replace(case, warnings=findings.warnings + cautions(tables, case), files=_files(loader, reads))
 
@@ -142,7 +143,7 @@ def _shared_headings(matrices: list[Matched]) -> set[str]:
 
 
 def _checked_tables(reads: list[Read], findings: Findings) -> dict[str, Table]:
-    tables = {}
+    tables: dict[str, Table] = {}
     for read in reads:
         table, name = read.table, read.table.spec.name
         if isinstance(read.source, CostPart):
@@ -154,6 +155,8 @@ def _checked_tables(reads: list[Read], findings: Findings) -> dict[str, Table]:
             findings.problems.append(table.origin.problem(f"The {name} table has no rows."))
         else:
             tables[name] = table
+            if table.frame.empty:
+                findings.warnings.append(table.origin.warning(f"The {name} table has no rows."))
     findings.problems += [problem for table in tables.values() for problem in table_faults(table)]
     return tables
 

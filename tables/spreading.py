@@ -11,7 +11,7 @@ def count_spread(frame: pd.DataFrame, keys: list[str]) -> int:
     """How many rows there would be with every blank in `keys` spread out."""
     copies = np.ones(len(frame))
     for key in keys:
-        copies[frame[key].isna().to_numpy()] *= len(frame[key].cat.categories)
+        copies[frame[key].array.isna()] *= len(frame[key].array.categories)
     return int(copies.sum())
 
 
@@ -25,13 +25,13 @@ def refuse_too_many(count: int, table: str, limits: Limits) -> None:
 
 
 def spread(frame: pd.DataFrame, keys: list[str], over: list[str]) -> pd.DataFrame:
-    """Replace each blank in the columns `over` by every name. Of rows with one key, the most specific wins."""
-    blanks = frame[over].isna().sum(axis=1).to_numpy()
+    """Replace each blank in the columns `over` by every name. The most specific row for a key wins."""
+    blanks = np.sum([frame[key].array.isna() for key in over], axis=0)
     if not blanks.any():
         return frame
     frame = frame.iloc[np.argsort(blanks, kind="stable")]
     for key in over:
-        codes = frame[key].cat.codes.to_numpy()
+        codes = frame[key].array.codes
         copies = np.where(codes < 0, len(frame[key].cat.categories), 1)
         rows = np.repeat(np.arange(len(frame)), copies)
         copy_number = np.arange(len(rows)) - np.repeat(np.cumsum(copies) - copies, copies)
@@ -42,6 +42,6 @@ def spread(frame: pd.DataFrame, keys: list[str], over: list[str]) -> pd.DataFram
 
 def in_key_order(frame: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """Sorted by categorical keys, blanks first, so that the order of the user's rows leaves no trace."""
-    if keys:
-        frame = frame.iloc[np.lexsort([frame[key].cat.codes.to_numpy() for key in reversed(keys)])]
+    if keys and len(frame) > 1:
+        frame = frame.iloc[np.lexsort([frame[key].array.codes for key in reversed(keys)])]
     return frame.reset_index(drop=True)

@@ -4,13 +4,12 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from ..schemas.names import names_in
 from ..schemas.problems import counted
 from ..schemas.table import ROW, Findings, Table
 
-WORDS = "(?:grand |sub-? ?)?(?:totals?|totale|totaal|sum|suma|summe|gesamt|gesamtsumme|gesamtergebnis|razem|итого|всего)"
+WORDS = "(?:grand |sub-? ?)?(?:total[se]?|totaal|suma?|summe|gesamt(?:summe|ergebnis)?|razem|итого|всего)"
 # A bare word is taken for a total unless shown otherwise. "Total demand" and "North total" must add up.
 BARE_TOTAL = re.compile(rf"{WORDS}\s*:?", re.IGNORECASE)
 TOTAL = re.compile(rf"{WORDS}\b|.*\s{WORDS}:?$", re.IGNORECASE)
@@ -41,8 +40,8 @@ def drop_totals(tables: Sequence[tuple[Table, str | None]], findings: Findings) 
                     f"Set input.tables.{table.spec.name}.totals to keep or drop."
                 )
                 first = rows & (rows.cumsum() == 1)
-                findings.problems += table.faults(first, key, "a total", lambda _, text=message: text)
-            else:
+                findings.problems += table.faults(first, key, "a total", message)
+            elif is_bare or adds_up is None:
                 drop |= rows & _lacks_key(table)
         if drop.any():
             rows = sorted(map(int, table.frame.loc[drop, ROW].unique()))
@@ -73,10 +72,9 @@ def _suspects(table: Table, setting: str | None) -> dict[tuple[str, str], bool |
     for key in table.keys:
         for name in filter(TOTAL.match, names_in(table.frame, key)):
             rows = (table.frame[key] == name).to_numpy()
-            if _lacks_key(table)[rows].all():
-                suspects[key, name] = None
-            else:
-                suspects[key, name] = setting != "keep" and _adds_up(table, rows, key)
+            adds_up = setting != "keep" and _adds_up(table, rows, key)
+            is_label = _lacks_key(table)[rows].all() and (adds_up or BARE_TOTAL.fullmatch(name))
+            suspects[key, name] = None if is_label else adds_up
     return suspects
 
 
@@ -95,8 +93,10 @@ def _adds_up(table: Table, rows: np.ndarray, key: str | None) -> bool:
 
 def _unnamed_total(table: Table) -> np.ndarray:
     """The last row, if it has no key and holds the sum of the others."""
-    frame = table.frame
+    rows = table.frame[ROW].to_numpy()
+    last = rows == rows.max(initial=0)
     side = [key for key in table.keys if key != table.notes.get("across")]
-    last = (frame[ROW] == frame[ROW].max()).to_numpy()
-    is_unnamed = set(side) - set(table.spec.wildcards) and pd.isna(frame.loc[last, side]).all(axis=None)
+    is_unnamed = set(side) - set(table.spec.wildcards) and all(
+        table.frame[key].array.isna()[last].all() for key in side
+    )
     return last & bool(is_unnamed and last.any() and _adds_up(table, last, None))

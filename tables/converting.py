@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ..schemas.problems import Problem
-from ..schemas.table import HEADING, ROW, Findings, Table, first_few
+from ..schemas.table import HEADING, ROW, Findings, Table, first_few, shown
 from .columns import Matched, column_warnings, require_columns
 from .identifiers import read_names
 from .matrix import Known, check_labels, find_shape, melt
-from .numbers import NumberColumn, complaint, decimal_mark, scan, settle
+from .numbers import NumberColumn, complaint, decimal_mark, is_standard, scan, settle
 from .sheet import BadCell
 
 # For each of our columns, the user's heading and cells: several of them when they are to be added up.
@@ -19,7 +19,8 @@ from .sheet import BadCell
 Cells = dict[str, list[tuple[str | None, pd.Series]]]
 
 
-def to_table(matched: Matched, known: Known, findings: Findings) -> Table:
+def to_table(matched: Matched, known: Known, marks: set[str], findings: Findings) -> Table:
+    """`marks` are the decimal marks seen so far in files with this one's delimiter. It adds its own."""
     sheet, spec, source = matched.sheet, matched.spec, matched.source
     shape = find_shape(matched, known) if matched.may_be_matrix else None
     body, positions, unread = sheet.cells, matched.positions, matched.others
@@ -56,9 +57,8 @@ def to_table(matched: Matched, known: Known, findings: Findings) -> Table:
     for name in spec.names:
         if name in cells and name not in spec.numbers:
             findings.problems += _add_names(table, name, *cells[name][0])
-    findings.problems += _add_numbers(
-        table, {name: cells[name] for name in spec.numbers if name in cells}, matched
-    )
+    numbers = {name: cells[name] for name in spec.numbers if name in cells}
+    findings.problems += _add_numbers(table, numbers, matched, marks, findings.warnings)
     if shape:  # cells that input.blanks has emptied
         table.frame = frame[frame[spec.measure].notna() | table.reported(str(spec.measure))]
     return table
@@ -82,16 +82,24 @@ def _add_names(table: Table, name: str, heading: str | None, cells: pd.Series) -
     return first_few(np.flatnonzero(bad), describe, "no usable value")
 
 
-def _add_numbers(table: Table, cells: Cells, matched: Matched) -> Iterator[Problem]:
+def _add_numbers(
+    table: Table, cells: Cells, matched: Matched, marks: set[str], warnings: list[str]
+) -> Iterator[Problem]:
     source = matched.source
     scans = {
         name: [(heading, scan(column, source)) for heading, column in parts] for name, parts in cells.items()
     }
     in_file = {mark for parts in scans.values() for _, column in parts for mark in column.marks}
+    marks |= in_file
     for name, parts in scans.items():
         terms = []
         for heading, column in parts:
-            mark = source.decimal or decimal_mark(column, in_file, table.notes)
+            mark = source.decimal or decimal_mark(column, in_file, marks, table.notes)
+            is_inferred = mark and not (source.decimal or in_file or is_standard(column, table.notes))
+            if is_inferred and column.ambiguous.any():
+                first = column.ambiguous.argmax()
+                reading = f"Read {column.cells[first]!r} as {shown(column.values[str(mark)][first])}."
+                warnings.append(table.origin.warning(f"{reading} If that is wrong, set input.decimal."))
             values, faults = settle(column, mark)
             table.notes.setdefault("decimal", {})[heading or name] = mark
             for kind, mask in faults.items():

@@ -20,7 +20,8 @@ def identifier(cell: Any) -> str | None:
     if isinstance(cell, bytes):
         cell = cell.decode(errors="backslashreplace")
     if isinstance(cell, str):
-        return unicodedata.normalize("NFC", cell.translate(INVISIBLE)).strip() or None
+        text = cell if cell.isascii() else unicodedata.normalize("NFC", cell.translate(INVISIBLE))
+        return text.strip() or None
     if pd.isna(cell) is True:
         return None
     if isinstance(cell, float | np.floating | Decimal) and float(cell).is_integer():

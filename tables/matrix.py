@@ -30,7 +30,11 @@ def find_shape(matched: Matched, known: Known) -> Shape | None:
     if matched.source.across:
         return _shape(matched, matched.source.across, known)
     keys = [key for key in TABLES[matched.spec.name].keys if key not in matched.positions]
-    shapes = {key: _without_remarks(matched, _shape(matched, key, known), known) for key in keys}
+    head = matched.sheet.cells.head(20)
+    words = {
+        at for at, cells in zip(head.columns, head.to_numpy(object).T, strict=True) if _holds_words(cells)
+    }
+    shapes = {key: _without_remarks(_shape(matched, key, known), words, known) for key in keys}
     fits = {key: fit for key in keys if (fit := _fit(matched, shapes[key], known))}
     ends = ROUTE_ENDS.get(matched.spec.name, ())
     # Plants and customers may share their names. Routes then run from the rows to the columns.
@@ -58,19 +62,20 @@ def _fit(matched: Matched, shape: Shape, known: Known) -> int:
     return hits
 
 
-def _without_remarks(matched: Matched, shape: Shape, known: Known) -> Shape:
-    """Leave out columns of words under unknown headings."""
+def _holds_words(cells: np.ndarray) -> bool:
+    texts = [str(cell) for cell in cells[pd.notna(cells)]]
+    return bool(texts) and all(text[:4].isalpha() for text in texts)
 
-    def is_remark(position: int, label: str) -> bool:
-        if name_of(shape.across, label) in known.get(shape.across, ()) or is_calendar_name(label):
-            return False
-        cells = matched.sheet.cells[position].array
-        texts = [str(cell) for cell in cells[~cells.isna()][:20]]
-        return bool(texts) and all(text[:4].isalpha() for text in texts)
 
-    return replace(
-        shape, labels={at: label for at, label in shape.labels.items() if not is_remark(at, label)}
-    )
+def _without_remarks(shape: Shape, words: set[int], known: Known) -> Shape:
+    """Leave out the columns of words whose headings are not known names."""
+    names = known.get(shape.across, set())
+    labels = {
+        position: label
+        for position, label in shape.labels.items()
+        if position not in words or label in names or is_calendar_name(label)
+    }
+    return replace(shape, labels=labels)
 
 
 def _in_known_case(labels: dict[int, str], names: set[str]) -> dict[int, str]:

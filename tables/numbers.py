@@ -80,23 +80,38 @@ def _is_number(cell: Any) -> bool:
     return isinstance(cell, Real | Decimal) and not isinstance(cell, bool | np.timedelta64)
 
 
-def decimal_mark(column: NumberColumn, in_file: set[str], notes: dict[str, Any]) -> str | None:
-    """The mark that this column uses, or None when its numbers could be read either way."""
+def decimal_mark(
+    column: NumberColumn, in_file: set[str], in_alike: set[str], notes: dict[str, Any]
+) -> str | None:
+    """The mark that this column uses, or None when its numbers could be read either way.
+
+    `in_file` are the marks that the file's numbers show, and `in_alike` those of files with its delimiter.
+    """
     if len(column.marks) > 1:  # the rarer spelling is then reported
         return max(MARK_NAMES, key=lambda mark: column.only_with(mark)[column.codes[column.codes >= 0]].sum())
-    shown_by = column.marks or in_file
     if not column.ambiguous.any():
         return min(column.marks, default=".")
-    all_plain = column.plain[column.ambiguous].all()
-    by_program = notes.get("delimiter") == "," or notes["format"] in ("parquet", "DataFrame")
-    if by_program and all_plain:
-        return None if shown_by == {","} or "," in column.marks else "."
+    shown_by = column.marks or in_file
+    if is_standard(column, notes):
+        return None if shown_by == {","} else "."
     if shown_by:
         return min(shown_by) if len(shown_by) == 1 else None
-    if all_plain:
-        return None if notes.get("delimiter") == ";" or _looks_grouped(column) else "."
-    with_commas = all("," in column.cells[position] for position in np.flatnonzero(column.ambiguous))
-    return "." if by_program and with_commas and _looks_grouped(column) else None
+    delimiter = notes.get("delimiter")
+    if column.plain[column.ambiguous].all():
+        return None if delimiter == ";" or _looks_grouped(column) else "."
+    # With no word from the file itself, the delimiter and one other sign must agree.
+    if all("," in column.cells[position] for position in np.flatnonzero(column.ambiguous)):
+        if delimiter == ";" and in_alike == {","} and not _looks_grouped(column):
+            return ","
+        if delimiter == "," and _looks_grouped(column):
+            return "."
+    return None
+
+
+def is_standard(column: NumberColumn, notes: dict[str, Any]) -> bool:
+    """Whether the numbers in doubt are a bare 1.234, in a format where that has one meaning."""
+    by_program = notes.get("delimiter") == "," or notes["format"] in ("parquet", "DataFrame")
+    return by_program and bool(column.plain[column.ambiguous].all())
 
 
 def _looks_grouped(column: NumberColumn) -> bool:

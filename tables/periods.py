@@ -14,6 +14,8 @@ from .identifiers import named
 When = tuple[int, ...]  # a year, a year and month, or a full date
 ORDERS = ("day_first", "month_first")
 ISO = re.compile(r"\d{4}(-\d\d){0,2}")
+MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+DATE_LIKE = re.compile(rf"(?:\d{{1,4}}|{MONTH})(?:[-/., ]+(?:\d{{1,4}}|{MONTH})){{1,2}}", re.IGNORECASE)
 SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 MONTH_FORMS = ("%Y-%m", "%Y/%m", "%m/%Y", "%m.%Y", "%b %Y", "%B %Y", "%b-%Y", "%b-%y")
 NUMBERED_FORMS = ("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y")
@@ -25,12 +27,12 @@ FORMS_BY_ORDER = {
 
 
 def _when(name: str, order: str) -> When | None:
-    if not re.search(r"\d\d", name):
-        return None
     if re.fullmatch(r"(1[,. ]?9|2[,. ]?[01])\d\d", name):
         return (int(re.sub(r"\D", "", name)),)
     if re.fullmatch(r"[3-7]\d{4}", name):  # a date whose cell has lost its format
         return (SPREADSHEET_EPOCH + datetime.timedelta(int(name))).timetuple()[:3]
+    if not DATE_LIKE.fullmatch(name):  # trying every form is slow, and a matrix may have thousands of names
+        return None
     for form in (*MONTH_FORMS, *NUMBERED_FORMS, *WORDED_FORMS, *FORMS_BY_ORDER[order]):
         with contextlib.suppress(ValueError):
             return datetime.datetime.strptime(name, form).timetuple()[: 2 if form in MONTH_FORMS else 3]

@@ -108,9 +108,10 @@ def _read_all(loader: Loader, sources: list[tuple[TableSpec, Source]], findings:
     reads: dict[int, Read] = {}
     matrices: dict[int, Matched] = {}
     known: dict[str, set[str]] = defaultdict(set)
+    marks: dict[str | None, set[str]] = defaultdict(set)
 
     def convert(number: int, matched: Matched) -> None:
-        table = to_table(matched, known, findings)
+        table = to_table(matched, known, marks[matched.sheet.notes.get("delimiter")], findings)
         reads[number] = Read(table, matched.source)
         for key in table.keys:
             known[key].update(names_in(table.frame, key))

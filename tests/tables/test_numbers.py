@@ -87,6 +87,14 @@ def test_the_odd_one_out_is_the_fault(data, texts, words):
     assert words in problem.message
 
 
+def test_a_mark_that_the_file_does_not_show_is_inferred_aloud(data):
+    data.save("production.csv", "plant;variant;capacity\nNorth;small;0,5\nNorth;large;2\nSouth;small;3")
+    save(data, ";", "1,234")
+    case = data.read()
+    assert list(case.demand["quantity"]) == [1.234]
+    assert case.warnings[0] == "demand.csv: Read '1,234' as 1.234. If that is wrong, set input.decimal."
+
+
 def test_many_faults_of_one_kind_are_counted(data):
     save(data, ",", *["x"] * 40)
     problems = data.faults()

@@ -1,7 +1,8 @@
 """The `sectorplan` command. Heavy libraries are imported inside the commands, so that help is quick."""
 
-import gc
+import os
 import sys
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -45,8 +46,12 @@ def main() -> None:
         code = app(prog_name="sectorplan", standalone_mode=False)
     except typer.TyperException as error:
         code = _refuse_usage(error)
-    gc.freeze()  # Collecting the libraries' objects one by one would add half a second to the exit.
-    sys.exit(code)
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(BrokenPipeError):
+            stream.flush()
+    # Every file is closed by now. An orderly exit would spend half a second unloading the libraries, and
+    # hours in Prefect's exit hooks if its server has gone.
+    os._exit(code or 0)
 
 
 def _refuse_usage(error: typer.TyperException) -> int:

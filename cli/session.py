@@ -30,6 +30,7 @@ _ENVIRONMENT = {
     "MKL_NUM_THREADS": "1",
     "DO_NOT_TRACK": "1",
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",  # The command prints its own progress and errors.
+    "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL",
     "PREFECT_LOGGING_LOGGERS_PREFECT_TASK_RUNS_LEVEL": "WARNING",  # Or each task run logs that it finished.
 }
 

@@ -1,6 +1,7 @@
 """Run the flow for the command line, on the configured Prefect server or on a local one."""
 
 import os
+import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -20,6 +21,7 @@ from .planning import Handover, NoPlanError, handover, plan
 from .server import ServerError, local_server
 
 _RECORDING_SECONDS = 120
+_RECORDS_LOST = "Warning: the Prefect server did not record every task run. The run folder is not affected."
 
 
 @contextmanager
@@ -29,7 +31,11 @@ def prefect_api(shared: Handover) -> Iterator[None]:
     if url := get_current_settings().api.url:
         _require_answer(url)
         load_kernels(monitor)
-        yield
+        try:
+            yield
+        finally:
+            if not _deliver_events():
+                monitor.note(_RECORDS_LOST)
         return
     monitor.note(
         "Starting a local Prefect server, which takes 10 to 20 s. "
@@ -38,11 +44,13 @@ def prefect_api(shared: Handover) -> Iterator[None]:
     with local_server(meanwhile=lambda: load_kernels(monitor)) as url:
         os.environ["PREFECT_API_URL"] = url
         os.environ["no_proxy"] = f"127.0.0.1,{os.getenv('no_proxy') or os.getenv('NO_PROXY', '')}"
+        os.environ.setdefault("PREFECT_CLIENT_MAX_RETRIES", "2")  # If this server dies, it stays dead.
         refresh_global_settings_context()
         try:
             yield
         finally:
-            _wait_for_records(shared)
+            if not (_deliver_events() and _all_recorded(shared)):
+                monitor.note(_RECORDS_LOST)
 
 
 def run_flow(shared: Handover, **parameters: Any) -> Run:
@@ -66,24 +74,43 @@ def run_flow(shared: Handover, **parameters: Any) -> Run:
     return shared.run
 
 
-def _require_answer(url: str) -> None:
-    shown = url.replace(urlsplit(url).netloc, urlsplit(url).netloc.rpartition("@")[2])  # with no password
+def _connection_error() -> Exception | None:
     with get_client(sync_client=True) as client:
-        error = client.api_healthcheck()
-    if error:
-        cause = str(error).partition("\n")[0] or type(error).__name__
+        return client.api_healthcheck()
+
+
+def _require_answer(url: str) -> None:
+    if error := _connection_error():
+        host = urlsplit(url).netloc
+        shown = url.replace(host, host.rpartition("@")[2])  # with no password
+        cause = str(error).replace(url, shown).partition("\n")[0] or type(error).__name__
         raise ServerError(
             f"The Prefect server at {shown} does not answer ({cause}). "
             "Start it, or change PREFECT_API_URL or the Prefect profile, or pass --no-prefect."
         )
 
 
-def _wait_for_records(shared: Handover) -> None:
+def _deliver_events() -> bool:
+    """Send what is queued, while the server answers: Prefect would retry each event for seconds."""
+
+    def drain() -> None:
+        EventsWorker.drain_all()
+        APILogWorker.drain_all()
+
+    sender = threading.Thread(target=drain, daemon=True)
+    sender.start()
+    while True:
+        sender.join(timeout=3)
+        if not sender.is_alive():
+            return True
+        if _connection_error():
+            return False
+
+
+def _all_recorded(shared: Handover) -> bool:
     """Task runs are recorded in the background, and a server that stops too soon loses the last of them."""
-    EventsWorker.drain_all()
-    APILogWorker.drain_all()
     if shared.stages is None:
-        return
+        return True
     finished = {
         "flow_runs": {"id": {"any_": [shared.flow_run_id]}},
         "task_runs": {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED", "CANCELLED"]}}},
@@ -92,6 +119,6 @@ def _wait_for_records(shared: Handover) -> None:
     with get_client(sync_client=True) as client, suppress(httpx.HTTPError):
         while time.monotonic() < deadline:
             if client.request("POST", "/task_runs/count", json=finished).json() >= shared.stages.submitted:
-                return
+                return True
             time.sleep(0.2)
-    shared.monitor.note("Warning: the local Prefect server did not record every task run.")
+    return False

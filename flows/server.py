@@ -20,7 +20,7 @@ _DEFAULTS = {
     # Recording task runs one at a time, as Prefect does unless told, falls behind the loop.
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "500",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "0.5",
-    "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
+    "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",  # The flow uses no blocks, and this takes seconds.
 }
 # As in Prefect's own temporary server: no UI, and no scheduler to start the user's other deployments.
 _TEMPORARY = {"PREFECT_UI_ENABLED": "0", "PREFECT__SERVER_EPHEMERAL": "1", "PREFECT__SERVER_FINAL": "1"}

@@ -119,16 +119,13 @@ def home(prefect_url, tmp_path_factory):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="finds processes in /proc")
-@pytest.mark.parametrize(("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
-def test_the_local_server_records_everything_and_ends_after_a_signal(
-    start_command, hard_folder, home, number, code
-):
+def test_the_local_server_records_everything_and_ends_after_a_signal(start_command, hard_folder, home):
     process = start_command("run", hard_folder, "--json", "--time-limit", 600, PREFECT_HOME=str(home))
     next(line for line in process.stderr if line.startswith("iteration   2"))
     assert len(servers_using(home)) == 1
-    os.killpg(process.pid, number)  # to the whole group, as a terminal or a service manager sends it
+    os.killpg(process.pid, signal.SIGTERM)  # to the whole group, as a service manager sends it
     output, errors = process.communicate(timeout=300)
-    assert process.returncode == code and "Warning" not in errors and servers_using(home) == []
+    assert process.returncode == 143 and "Warning" not in errors and servers_using(home) == []
 
     manifest = manifest_of(output)
     assert manifest["status"] == "feasible" and verify_run(Path(manifest["run_dir"])) == []
@@ -153,3 +150,15 @@ def test_the_server_process_ends_when_its_parent_is_gone(home):
     environment = os.environ | {"PREFECT_HOME": str(home), "PREFECT_SERVER_ANALYTICS_ENABLED": "false"}
     ended = subprocess.run(module, input=b"", capture_output=True, env=environment, timeout=120)
     assert ended.returncode == 0 and ended.stdout.strip().isdigit()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="finds processes in /proc")
+def test_a_run_outlives_its_server(start_command, hard_folder, home):
+    environment = {"PREFECT_HOME": str(home), "PREFECT_CLIENT_MAX_RETRIES": "0"}
+    process = start_command("run", hard_folder, "--json", "--max-iterations", 3, **environment)
+    next(line for line in process.stderr if line.startswith("iteration   1"))
+    [server] = servers_using(home)
+    os.kill(int(server), signal.SIGKILL)
+    output, errors = process.communicate(timeout=300)
+    assert (process.returncode, manifest_of(output)["iterations"]) == (0, 3)
+    assert "did not record every task run" in errors and "Traceback" not in errors

@@ -1,5 +1,6 @@
 """A plan worked out by hand passes the audit, and breaking any one rule fails it."""
 
+from functools import cache
 from io import StringIO
 
 import pandas as pd
@@ -40,22 +41,32 @@ QUANTITIES = ["capacity", "min_output", "quantity"]
 UNIT_COSTS = ["unit_cost", "shortage_cost"]
 
 
-def faults(edit=None, cost=COST, quantity=1.0, money=1.0):
-    """The audit after replacing text in one table, with quantities and money in other units."""
-    texts = {"case": dict(CASE), "plan": dict(PLAN)}
+def frames(texts, edit, quantity, money):
     if edit:
-        side, table, old, new = edit
-        assert old in texts[side][table]
-        texts[side][table] = texts[side][table].replace(old, new)
+        table, old, new = edit
+        assert old in texts[table]
+        texts = texts | {table: texts[table].replace(old, new)}
     factors = dict.fromkeys(QUANTITIES, quantity) | dict.fromkeys(UNIT_COSTS, money / quantity)
     factors |= {"fixed_cost": money, "discounted": money}
+    tables = {name: pd.read_csv(StringIO(text)) for name, text in texts.items()}
+    return {
+        name: table.assign(
+            **{column: table[column] * factors[column] for column in factors.keys() & set(table)}
+        )
+        for name, table in tables.items()
+    }
 
-    def frame(text):
-        table = pd.read_csv(StringIO(text))
-        return table.assign(**{name: table[name] * factors[name] for name in table if name in factors})
 
-    case, plan = ({name: frame(text) for name, text in texts[side].items()} for side in ("case", "plan"))
-    return audit(read_case(case, InputSettings()), plan, cost * money)
+@cache
+def case_with(edit, quantity, money):
+    return read_case(frames(CASE, edit, quantity, money), InputSettings())
+
+
+def faults(edit=None, cost=COST, quantity=1.0, money=1.0):
+    """The audit after replacing text in one table, with quantities and money in other units."""
+    edits = {edit[0]: edit[1:]} if edit else {}
+    case = case_with(edits.get("case"), quantity, money)
+    return audit(case, frames(PLAN, edits.get("plan"), quantity, money), cost * money)
 
 
 @pytest.mark.parametrize(

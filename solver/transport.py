@@ -1,0 +1,99 @@
+"""One transport problem, solved exactly, with the least prices that support its shipments."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .kernels.network import Array
+from .kernels.transport import new_table, solve_transport
+
+
+@dataclass(frozen=True)
+class Flow:
+    supplier: Array  # one entry for each shipment
+    customer: Array
+    amount: Array
+    unmet: Array  # [customer]
+
+    def load(self, suppliers: int) -> Array:
+        return np.bincount(self.supplier, self.amount, suppliers).astype(float)
+
+
+@dataclass(frozen=True)
+class Transport:
+    freight: Array  # [supplier, customer]; infinite with no lane
+    capacity: Array
+    min_output: Array  # paid for whether shipped or not
+    unit_cost: Array
+    quantity: Array
+    shortage_cost: Array  # infinite where demand must be met
+
+    def solve(self) -> Flow | None:
+        """The cheapest shipments, or None if hard demand cannot be met."""
+        size = len(self.capacity)
+        table = new_table(size + 1, len(self.quantity))
+        table.cost[:, : len(self.quantity)] = np.vstack([self.freight, self.ranked_shortage_cost()])
+        suppliers = table.suppliers[: size + 1]
+        suppliers["capacity"] = np.append(self.capacity, np.inf)  # the last supplier ships the shortage
+        suppliers["min_output"][:size], suppliers["unit_cost"][:size] = self.min_output, self.unit_cost
+        if solve_transport(table, size + 1, np.ascontiguousarray(self.quantity)) < 0:
+            return None
+        supplier = np.repeat(np.arange(size + 1), suppliers["count"])
+        slot = np.arange(len(supplier)) - np.searchsorted(supplier, supplier)
+        customer, amount = table.member[supplier, slot].astype(np.int64), table.amount[supplier, slot]
+        real = amount > 1e-11 * self.quantity[customer]
+        shipped, short = real & (supplier < size), real & (supplier == size)
+        unmet = np.bincount(customer[short], amount[short], len(self.quantity)).astype(float)
+        return Flow(supplier[shipped], customer[shipped], amount[shipped], unmet)
+
+    def ranked_shortage_cost(self) -> Array:
+        """Shortage costs with each vast gap narrowed, so that 1e15 does not swallow a freight of 1.
+
+        A gap wider than any chain of re-routings only ranks the customers, so the shipments stay the same.
+        """
+        priced = np.isfinite(self.shortage_cost)
+        if not priced.any():
+            return self.shortage_cost
+        dearest = self.freight.max(initial=0, where=np.isfinite(self.freight)) + self.unit_cost.max(initial=0)
+        levels, level = np.unique(self.shortage_cost[priced], return_inverse=True)
+        gaps = np.minimum(np.diff(levels, prepend=0), (len(self.capacity) + 2) * dearest or 1.0)
+        ranked = self.shortage_cost.copy()
+        ranked[priced] = np.cumsum(gaps)[level]
+        return ranked
+
+    def supplier_prices(self, flow: Flow) -> Array:
+        """The least marginal costs that fit the shipments."""
+        beyond_minimum = flow.load(len(self.capacity)) > self.min_output * (1 + 1e-11)
+        short = flow.unmet > 0
+        forgone = (self.shortage_cost[short] - self.freight[:, short]).max(1, initial=0)
+        return least_rents(self.freight, flow, np.maximum(self.unit_cost * beyond_minimum, forgone))
+
+    def prices(self, flow: Flow) -> tuple[Array, Array]:
+        """Each supplier's marginal cost, and each customer's."""
+        own, load = self.supplier_prices(flow), flow.load(len(self.capacity))
+        # Where nothing is shipped, the price is that of a first unit.
+        next_unit = np.where(load < self.min_output, own, np.maximum(own, self.unit_cost))
+        price = (self.freight + np.where(self.capacity > 0, next_unit, np.inf)[:, None]).min(0, initial=np.inf)
+        price = np.minimum(price, self.shortage_cost)
+        price[flow.customer] = own[flow.supplier] + self.freight[flow.supplier, flow.customer]
+        price[np.isinf(price)] = 0.0
+        return np.maximum(own, (price - self.freight).max(1, initial=0)), price
+
+
+def least_rents(freight: Array, flow: Flow, floor: Array) -> Array:
+    """The least rents, at or above `floor`, at which no customer would rather buy elsewhere.
+
+    A shipment from i to j needs rent[k] >= rent[i] + freight[i, j] - freight[k, j]: longest paths.
+    """
+    if not len(flow.supplier):
+        return floor
+    users, first = np.unique(flow.supplier, return_index=True)
+    lead = freight[flow.supplier, flow.customer] - freight[:, flow.customer]
+    lead = np.maximum.reduceat(lead, first, axis=1)
+    rent = floor
+    for _ in range(len(users) + 1):
+        raised = np.maximum(rent, (rent[users] + lead).max(1))
+        if (raised <= rent * (1 + 1e-14)).all():
+            break
+        rent = raised
+    return rent

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..schemas.problems import InputError
 from .config import load_settings
-from .problems import print_problems
+from .problems import print_problems, print_warnings
 from .progress import Progress, show_progress
 from .signals import Interrupted, Signals
 from .summary import print_json, print_summary
@@ -54,6 +54,7 @@ def run_session(request: Request) -> int:
         with show_progress(signals.stop) as progress:
             run = _run(request, settings, signals, progress)
     except InputError as error:
+        print_warnings(error.warnings)
         print_problems(error.problems)
         return _end_with_no_run(request, 2, [problem.to_json() for problem in error.problems])
     except (Interrupted, Exception) as error:

@@ -39,7 +39,29 @@ class Iteration:
     best_cost: float | None
     lower_bound: float | None
     tables: dict[str, "pd.DataFrame"]  # shipments, coefficients, prices, selection
-    details: dict[str, Any]  # JSON values for the manifest: steps done, coefficient schemes
+    details: dict[str, Any]  # JSON values for the manifest: steps done, and where the clock cut in
+    checkpoint: bytes | None = None  # the solver's state, if the iteration is whole
+
+
+@dataclass(frozen=True)
+class Start:
+    """Where a loop begins, when not from nothing."""
+
+    # Warm start: an earlier run's selection and multipliers, matched by name. It steers the search.
+    selection: "pd.DataFrame | None" = None
+    multipliers: "pd.DataFrame | None" = None
+    # Resuming: the last whole iteration's state, and the seconds that the clock starts at.
+    checkpoint: bytes | None = None
+    seconds: float = 0.0
+    # A selection and a bound for this same case, which the outcome never falls behind. They steer nothing.
+    earlier_selection: "pd.DataFrame | None" = None
+    earlier_bound: float | None = None
+    # Replay: the details of every iteration to repeat. They stand in for the clock.
+    replay: list[dict[str, Any]] | None = None
+
+
+class StaleCheckpointError(Exception):
+    """The checkpoint was written by another version of the solver, or is damaged."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +76,9 @@ class Outcome:
     plan: dict[str, "pd.DataFrame"]
     causes: list[Cause]
     phase_seconds: dict[str, float]
+    # multipliers, variants, alternatives: what the bound rests on, and what else was weighed
+    evidence: dict[str, "pd.DataFrame"] = field(default_factory=dict)
+    price_bound: float | None = None  # the part of the lower bound that the multipliers prove alone
 
     @property
     def gap(self) -> float | None:

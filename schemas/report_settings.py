@@ -1,0 +1,12 @@
+"""Words for the report: the `report:` section of the config."""
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+class ReportSettings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+    title: str = Field("Production and distribution plan", description="The heading.")
+    note: str = Field("", description="A line under it, such as where the figures come from.")
+    currency: str = Field("", description="A sign or code to show with costs, such as € or USD.")
+    unit: str = Field("", description="What products are counted in, such as t.")

@@ -13,7 +13,9 @@ FEW = 8  # a task costs milliseconds, which is more than a small block does
 LARGE = 1_000_000  # lanes that make a block worth a task of its own
 
 
-def transport_jobs(model: Model, pieces: list[Piece], route: Callable[[Piece], None], prefix: str) -> list[Job[None]]:
+def transport_jobs(
+    model: Model, pieces: list[Piece], route: Callable[[Piece], None], prefix: str
+) -> list[Job[None]]:
     def run(batch: list[Piece]) -> None:
         for piece in batch:
             route(piece)
@@ -28,7 +30,9 @@ def batches(model: Model, pieces: list[Piece]) -> list[list[Piece]]:
         return [[piece] for piece in pieces]
     by_subject: dict[str, list[Piece]] = {}
     for piece in pieces:
-        by_subject.setdefault(subject(model, piece) if piece.kind != "period" else str(piece), []).append(piece)
+        by_subject.setdefault(subject(model, piece) if piece.kind != "period" else str(piece), []).append(
+            piece
+        )
     groups = list(by_subject.values())
     shares = np.array_split(np.arange(len(groups)), min(FEW, len(groups)))
     return [[piece for index in share for piece in groups[index]] for share in shares]

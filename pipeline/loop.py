@@ -36,8 +36,12 @@ def run_loop(
 
     def write(number: int, opening: Collected, closing: Collected) -> None:
         plan, tables = closing.plan, iteration_tables(model, opening, closing.plan)
-        cost, best, bound = map(known, (plan.cost if plan else math.inf, method.best_cost, method.lower_bound))
-        details = closing.details | {key: opening.details[key] for key in opening.details.keys() & {"schemes"}}
+        cost, best, bound = map(
+            known, (plan.cost if plan else math.inf, method.best_cost, method.lower_bound)
+        )
+        details = closing.details | {
+            key: opening.details[key] for key in opening.details.keys() & {"schemes"}
+        }
         record(Iteration(number, clock.elapsed(), cost, best, bound, tables, details))
 
     opening = transport("iteration 001", "first transport")

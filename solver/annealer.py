@@ -14,6 +14,7 @@ from .model import TOLERANCE, Model, by_site
 from .problems import largest_offers, need_prices
 from .first import full_unit_cost
 
+
 def P(name, default):
     return float(os.environ.get(name, default))
 
@@ -28,7 +29,9 @@ def dearest_supply(model: Model) -> Array:
         if len(sites):
             freight = network.lane_cost[sites["lane_start"][0] : sites["lane_end"][-1]]
             usual = np.median(freight[:: len(freight) // 1000 + 1]) if len(freight) else 0.0
-            dearest[index] += freight.max(initial=0, where=freight <= (1e3 * usual or np.inf)) * block["discount"]
+            dearest[index] += (
+                freight.max(initial=0, where=freight <= (1e3 * usual or np.inf)) * block["discount"]
+            )
     return dearest
 
 
@@ -51,7 +54,9 @@ class Annealer:
         self.widths = network.blocks["end"] - network.blocks["start"]
         widest = int(self.widths.max(initial=0)) + WIDTH
         self.random = np.random.default_rng(seed)
-        self.table = new_table(int((network.blocks["site_end"] - network.blocks["site_start"]).max(initial=0)) + 1, widest)
+        self.table = new_table(
+            int((network.blocks["site_end"] - network.blocks["site_start"]).max(initial=0)) + 1, widest
+        )
         self.memory = cuts.Memory(
             np.zeros(blocks, cuts.BLOCK_STATE),
             np.zeros(len(network.sites), cuts.SITE_STATE),
@@ -95,7 +100,9 @@ class Annealer:
     def set_limits(self, limits: Limits) -> None:
         """Limits are only ever added, and those already known keep their weights."""
         state = np.zeros(len(limits.limit), anneal.LIMIT_STATE)
-        state["base"] = ratio(self.usual_cost / max(len(self.search.choice), 1), abs(limits.use).max(0, initial=0))
+        state["base"] = ratio(
+            self.usual_cost / max(len(self.search.choice), 1), abs(limits.use).max(0, initial=0)
+        )
         state["weight"] = 0.1 * state["base"]
         state[: len(self.search.limits)] = self.search.limits
         self.limits, self.search = limits, self.search._replace(limits=state)
@@ -104,7 +111,11 @@ class Annealer:
         """The best selections met since the last call, with their costs at the set rents."""
         search, stocks = self.search, self.model.materials.stocks
         rents = (self.rent * stocks["capacity"]).sum() if self.walk["found"] else 0.0
-        found = [(float(c - rents), s.copy()) for c, s in zip(search.elite_cost, search.elite, strict=True) if c < np.inf]
+        found = [
+            (float(c - rents), s.copy())
+            for c, s in zip(search.elite_cost, search.elite, strict=True)
+            if c < np.inf
+        ]
         search.elite_cost[:], self.walk["best"] = np.inf, np.inf
         return found
 
@@ -117,7 +128,9 @@ class Annealer:
         extra = np.zeros(len(network.blocks))
         flexible = network.offers["min_output"] < network.offers["capacity"]
         np.maximum.at(extra, network.offers["block"], material_cost * flexible)
-        dear = np.repeat(np.maximum(self.dearest + extra, self.level) * strictness * P("PEN", 1.001), self.widths)
+        dear = np.repeat(
+            np.maximum(self.dearest + extra, self.level) * strictness * P("PEN", 1.001), self.widths
+        )
         priced = np.repeat(block_sums(self.model, np.isfinite(network.shortage_cost)) > 0, self.widths)
         # The stand-ins keep the order of the true costs, so the cheapest demand is still the first to go.
         stand_in = dear * (1 + priced * (1 - ratio(dear, network.shortage_cost)))
@@ -162,6 +175,8 @@ class Annealer:
         for state, broken in ((blocks, short), (limits, over)):
             weight = state["weight"]
             if short.any() or over.any():
-                weight[broken] = np.minimum(weight[broken] * P("UP", 1.05) + 0.01 * state["base"][broken], 1e6 * state["base"][broken])
+                weight[broken] = np.minimum(
+                    weight[broken] * P("UP", 1.05) + 0.01 * state["base"][broken], 1e6 * state["base"][broken]
+                )
             else:
                 weight *= P("DOWN", 0.95)

@@ -25,7 +25,9 @@ def fewest_plants(model: Model, allowed: Array) -> int:
     """No selection covers every block's hard demand with fewer plants than this."""
     network = model.network
     capacity = np.zeros(len(network.sites))
-    np.maximum.at(capacity, network.offers["site"], network.offers["capacity"] * allowed[network.offers["option"]])
+    np.maximum.at(
+        capacity, network.offers["site"], network.offers["capacity"] * allowed[network.offers["option"]]
+    )
     fewest = 0
     for block, hard in zip(network.blocks, hard_demand(model), strict=True):
         covered = np.cumsum(np.sort(capacity[block["site_start"] : block["site_end"]])[::-1])
@@ -74,7 +76,14 @@ class Bound:
         options = len(network.options)
         centre, trial, slope, direction = vectors
         self.ascent = ascent.Ascent(
-            np.zeros(1, ascent.CLIMB), centre, trial, slope, direction, metric, highest, *np.zeros((2, options))
+            np.zeros(1, ascent.CLIMB),
+            centre,
+            trial,
+            slope,
+            direction,
+            metric,
+            highest,
+            *np.zeros((2, options)),
         )
         lanes = network.sites["lane_end"] - network.sites["lane_start"] + WIDTH
         room = int(lanes.sum())

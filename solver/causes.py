@@ -41,7 +41,9 @@ def rule_causes(model: Model) -> list[Cause]:
     causes, network = [], model.network
     choices = np.bincount(network.options["plant"], model.allowed, len(network.plants))
     for plant in np.flatnonzero(choices == 0):
-        names = named(model, plant=[plant], material=missing_materials(model, network.sites["plant"] == plant))
+        names = named(
+            model, plant=[plant], material=missing_materials(model, network.sites["plant"] == plant)
+        )
         text = f"{names['plant'][0]} must be built, but no supply lane brings it {listing(names['material'])}"
         causes.append(Cause("material_unreachable", text + " for its minimum output.", None, names))
     return causes
@@ -66,7 +68,9 @@ def hindrances(model: Model, block: int) -> str:
         names = named(model, plant=plant[starved], material=lacking)
         text += f" No supply lane brings {listing(names['material'])} to {listing(names['plant'])}."
     if (ruled := own & ~model.unsupplied & ~model.allowed[network.offers["option"]]).any():
-        text += f" Variants that make it are ruled out at {listing(named(model, plant=plant[ruled])['plant'])}."
+        text += (
+            f" Variants that make it are ruled out at {listing(named(model, plant=plant[ruled])['plant'])}."
+        )
     return text
 
 
@@ -91,10 +95,14 @@ def no_lane_causes(model: Model, demands: list[tuple[int, int]]) -> list[Cause]:
 
 def reach_cause(model: Model, block: int, group: Array, sites: Array, wanted: float, most: float) -> Cause:
     customers = model.customer[block_demands(model.network, block)][group]
-    names = named(model, customer=customers, plant=model.network.sites["plant"][sites]) | block_names(model, [block])
+    names = named(model, customer=customers, plant=model.network.sites["plant"][sites]) | block_names(
+        model, [block]
+    )
     text = f"Demand for {subject(names)} at {listing(names['customer'])} is {amount(wanted)}, but "
     if len(sites):
-        text += f"the only plants with a lane there ({listing(names['plant'])}) can make at most {amount(most)}"
+        text += (
+            f"the only plants with a lane there ({listing(names['plant'])}) can make at most {amount(most)}"
+        )
     else:
         text += "no plant with a lane there can make it"
     text += f": {amount(wanted - most)} short.{hindrances(model, block)}"
@@ -121,7 +129,9 @@ def requirement(model: Model, row: Row) -> str:
     if row.kind == "resource":
         return f"the limit of {amount(row.limit)} on {names['resource'][0]}"
     if row.kind == "material":
-        return f"the supply of {subject(names, 'material')} ({amount(row.limit)}, against the minimum outputs)"
+        return (
+            f"the supply of {subject(names, 'material')} ({amount(row.limit)}, against the minimum outputs)"
+        )
     if row.kind == "period":
         return f"demand for {subject(names)} with the {listing(names['material'])} that can reach the plants"
     place = f" at {listing(names['customer'])}" if row.kind == "reach" else ""

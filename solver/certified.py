@@ -30,7 +30,9 @@ def undominated(model: Model) -> Array:
     """Doing nothing is never better than a variant that costs nothing and commits to nothing."""
     options, offers = model.network.options, model.network.offers
     committed = np.bincount(offers["option"], offers["min_output"], len(options)) > 0
-    free = (options["fixed_cost"] <= 0) & ~committed & (model.limits.use <= 0).all(1) & (options["variant"] >= 0)
+    free = (
+        (options["fixed_cost"] <= 0) & ~committed & (model.limits.use <= 0).all(1) & (options["variant"] >= 0)
+    )
     allowed = model.allowed.copy()
     allowed[model.network.plants["start"][options["plant"][free & allowed]]] = False
     return allowed
@@ -56,7 +58,9 @@ class Certified(Method):
     def pieces(self) -> list[Piece]:
         if self.iteration:
             return self.parts if self.candidates else []
-        return [Piece("product", block, int(t)) for block, t in enumerate(self.model.network.blocks["period"])]
+        return [
+            Piece("product", block, int(t)) for block, t in enumerate(self.model.network.blocks["period"])
+        ]
 
     def route(self, piece: Piece) -> None:
         if self.iteration:
@@ -112,14 +116,18 @@ class Certified(Method):
             share = self.tree_share()
             self.deal_nodes()
             for number, tree in enumerate(self.subtrees, 1):
-                found.append((f"subtree {number}", self.timed(partial(tree.explore, work * share / count, clock))))
+                found.append(
+                    (f"subtree {number}", self.timed(partial(tree.explore, work * share / count, clock)))
+                )
         if not self.best and (self.iteration > 2 or self.root.settled):
             found.append(("any plan at all", partial(self.find_any, clock)))
         while len(self.searchers) < count:
             self.add_searcher(least)
         guide = self.guide()
         for number, searcher in enumerate(self.searchers, 1):
-            found.append((f"search {number}", partial(searcher.search, guide, work * (1 - share) / count, clock)))
+            found.append(
+                (f"search {number}", partial(searcher.search, guide, work * (1 - share) / count, clock))
+            )
         return found
 
     def timed(self, work: Callable[[], None]) -> Callable[[], None]:
@@ -140,7 +148,9 @@ class Certified(Method):
     def find_any(self, clock: Clock) -> None:
         self.rows = self.rows or first_rows(self.model)
         nodes = 100 * 2 ** min(self.iteration, 20)
-        select = partial(select_integer, self.model, cost=np.zeros(len(self.allowed)), slacks=[], clock=clock, nodes=nodes)
+        select = partial(
+            select_integer, self.model, cost=np.zeros(len(self.allowed)), slacks=[], clock=clock, nodes=nodes
+        )
         found = select_routable(self.model, self.rows, select, clock)
         if found.verdict == "infeasible":
             self.declare_infeasible(self.rows)
@@ -161,7 +171,9 @@ class Certified(Method):
         gap = min(self.best_cost - node.bound, 0.15 * usual) if self.best else 0.03 * usual
         unit = max(gap, 1e-4 * usual) / max(np.count_nonzero(model.network.options["variant"][start] >= 0), 1)
         use = np.array([row.use for row in self.limits]).reshape(len(self.limits), len(self.allowed))
-        limits = Limits(use.T.copy(), np.array([row.limit + TOLERANCE / 2 * abs(row.limit) for row in self.limits]))
+        limits = Limits(
+            use.T.copy(), np.array([row.limit + TOLERANCE / 2 * abs(row.limit) for row in self.limits])
+        )
         regret = ascent.regret.copy()
         return Guide(start, bool(self.best), node.price[:demands], regret, self.allowed, rents, limits, unit)
 
@@ -173,7 +185,9 @@ class Certified(Method):
                 self.subtrees.append(Subtree(self.model, Bound(self.model, v), self.parts, self.settings.gap))
             self.subtrees[0].open = [Branch(self.root.node, self.root.bound.ascent.share.copy())]
         branches = sorted(branch for tree in self.subtrees for branch in tree.open)
-        gains, trials = (np.mean([getattr(t, name) for t in self.subtrees], 0) for name in ("gains", "trials"))
+        gains, trials = (
+            np.mean([getattr(t, name) for t in self.subtrees], 0) for name in ("gains", "trials")
+        )
         for number, tree in enumerate(self.subtrees):
             tree.open, tree.best_cost = branches[number :: len(self.subtrees)], self.best_cost
             tree.gains, tree.trials = gains.copy(), trials.copy()
@@ -193,7 +207,9 @@ class Certified(Method):
 
     def propose(self) -> None:
         proved = [(tree.best_cost, tree.found) for tree in self.subtrees if tree.found is not None]
-        chosen = [s for cost, s in sorted(proved, key=lambda p: p[0])[:1] if cost < self.best_cost] + self.routable
+        chosen = [
+            s for cost, s in sorted(proved, key=lambda p: p[0])[:1] if cost < self.best_cost
+        ] + self.routable
         found = sorted((pair for s in self.searchers for pair in s.found), key=lambda pair: pair[0])
         # The search prices materials at fixed rents, so its order is only a guess when there are some.
         wanted = len(chosen) + (4 if len(self.model.materials.stocks) else 1)

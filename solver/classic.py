@@ -27,7 +27,9 @@ NODES = 1000  # the integer selection keeps its best after this many
 class Classic(Method):
     def __init__(self, model: Model, settings: Settings, clock: Clock) -> None:
         super().__init__(model, settings, clock)
-        self.attached = first_routing(model)  # the first transport problems (7)-(10), then attachment (26)-(29)
+        self.attached = first_routing(
+            model
+        )  # the first transport problems (7)-(10), then attachment (26)-(29)
         self.coefficients = self.attached
         self.schemes: dict[int, Scheme] = {}
         self.rows: list[Row] = []
@@ -39,7 +41,9 @@ class Classic(Method):
     def pieces(self) -> list[Piece]:
         if self.started:
             return self.parts if self.candidates else []
-        return [Piece("product", block, int(t)) for block, t in enumerate(self.model.network.blocks["period"])]
+        return [
+            Piece("product", block, int(t)) for block, t in enumerate(self.model.network.blocks["period"])
+        ]
 
     def route(self, piece: Piece) -> None:
         self.route_candidates(piece)

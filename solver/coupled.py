@@ -37,7 +37,9 @@ class Period:
         user, material = np.nonzero(materials.rate[offers["block"]])
         rate = materials.rate[offers["block"][user], material]
         plant = network.sites["plant"][self.sites[user]]
-        needs, need = np.unique((period * kinds + material) * len(network.plants) + plant, return_inverse=True)
+        needs, need = np.unique(
+            (period * kinds + material) * len(network.plants) + plant, return_inverse=True
+        )
         most = np.bincount(need, rate * offers["capacity"][user], len(needs))
         least = np.bincount(need, rate * offers["min_output"][user], len(needs))
         routes = materials.lanes[np.isin(materials.lanes["need"], needs)]
@@ -70,14 +72,20 @@ class Period:
         )
         shortage_cost = network.shortage_cost[self.demands]
         self.hard = np.isinf(shortage_cost)
-        unit_cost = np.r_[self.freight, np.where(self.hard, 0, shortage_cost), offers["unit_cost"], routes["cost"]]
+        unit_cost = np.r_[
+            self.freight, np.where(self.hard, 0, shortage_cost), offers["unit_cost"], routes["cost"]
+        ]
         upper = np.full(sum(widths), np.inf)
         upper[self.short[self.hard]], upper[make] = 0.0, offers["capacity"] - offers["min_output"]
         low = np.r_[quantity, np.full(sum(heights[1:]), -np.inf)]
         high = np.r_[quantity, offers["min_output"], -least, supply]
         self.unit_cost = unit_cost
         self.program = Program(
-            narrow_tiers(unit_cost) * self.size, upper / self.size, matrix, low / self.row_size, high / self.row_size
+            narrow_tiers(unit_cost) * self.size,
+            upper / self.size,
+            matrix,
+            low / self.row_size,
+            high / self.row_size,
         )
 
     def solve(self, v: Array, mu: Array, clock: Clock) -> tuple[list[Flow], Array] | None:
@@ -102,7 +110,9 @@ class Period:
         values[columns] = solution.values
         amount = np.where(values > 1e-11, values, 0.0) * self.size
         true_cost = self.unit_cost * self.size
-        if (amount > 0)[true_cost != self.program.cost].any():  # a narrowed cost is paid: price at the true one
+        if (amount > 0)[
+            true_cost != self.program.cost
+        ].any():  # a narrowed cost is paid: price at the true one
             unnarrowed = solve_linear(replace(self.program, cost=true_cost), clock)
             solution = unnarrowed if unnarrowed.verdict == "optimal" else solution
         return self.flows(amount), self.rents(solution)
@@ -139,7 +149,9 @@ def settled(program: Program, clock: Clock) -> Solution:
         return solution
     if clock.remaining() < 0.05:
         raise OutOfTime
-    raise ArithmeticError("a period with scarce materials could not be routed: its numbers differ too much in size")
+    raise ArithmeticError(
+        "a period with scarce materials could not be routed: its numbers differ too much in size"
+    )
 
 
 def narrow_tiers(cost: Array) -> Array:

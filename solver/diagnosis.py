@@ -37,7 +37,9 @@ def plain_causes(model: Model) -> list[Cause]:
         if reaches[:, firm].all():
             continue
         cut = firm & ~np.isfinite(freight_matrix(network, block, block_sites(network, block))).any(0)
-        no_lane += [(block, block_demands(network, block).start + int(index)) for index in np.flatnonzero(cut)]
+        no_lane += [
+            (block, block_demands(network, block).start + int(index)) for index in np.flatnonzero(cut)
+        ]
         for group in cut_off(problem):
             near = reaches[:, group].any(1)
             wanted, supply = problem.quantity[group].sum(), problem.capacity[near].sum()
@@ -52,7 +54,9 @@ def short_materials(model: Model, hard: Array) -> list[Cause]:
     usable = np.isin(np.arange(len(stocks)), model.materials.lanes["stock"])
     for when, material in np.ndindex(len(model.discount), model.materials.rate.shape[1]):
         need = (hard * (period == when)) @ model.materials.rate[:, material]
-        supply = stocks["capacity"][usable & (stocks["period"] == when) & (stocks["material"] == material)].sum()
+        supply = stocks["capacity"][
+            usable & (stocks["period"] == when) & (stocks["material"] == material)
+        ].sum()
         if supply < need * (1 - TOLERANCE):
             causes.append(material_cause(model, material, when, need, supply))
     return causes
@@ -70,7 +74,9 @@ def fewest(causes: list[Cause]) -> list[Cause]:
         own = sorted((c for c in causes if c.kind == kind), key=lambda cause: -(cause.missing or 0))
         kept += own[:MOST_OF_A_KIND]
         if len(own) > MOST_OF_A_KIND:
-            kept.append(Cause(kind, f"There are {len(own) - MOST_OF_A_KIND} smaller causes of the same kind."))
+            kept.append(
+                Cause(kind, f"There are {len(own) - MOST_OF_A_KIND} smaller causes of the same kind.")
+            )
     return kept
 
 
@@ -94,7 +100,10 @@ def budget_causes(model: Model, rows: list[Row], clock: Clock) -> list[Cause]:
 def conflict(model: Model, rows: list[Row], clock: Clock) -> Cause:
     """Drop rows, many at a time and then singly, for as long as the rest still cannot hold together."""
     nothing, size = np.zeros(len(model.allowed)), len(rows)
-    rows = sorted(rows, key=lambda row: ("excluded", "resource", "period", "reach", "material", "product").index(row.kind))
+    rows = sorted(
+        rows,
+        key=lambda row: ("excluded", "resource", "period", "reach", "material", "product").index(row.kind),
+    )
     while size > 1:
         size, start = (size + 1) // 2, 0
         while start < len(rows):

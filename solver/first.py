@@ -14,7 +14,9 @@ def full_unit_cost(model: Model, offer: Array) -> Array:
     """For each site, its materials at their cheapest, and its option's fixed cost spread over its capacity."""
     network, materials = model.network, model.materials
     offers, discount = network.offers, network.blocks["discount"][network.offers["block"]]
-    total = np.bincount(offers["option"], offers["capacity"] * discount, len(network.options))[offers["option"]]
+    total = np.bincount(offers["option"], offers["capacity"] * discount, len(network.options))[
+        offers["option"]
+    ]
     fixed_cost = np.maximum(network.options["fixed_cost"][offers["option"]], 0)
     spread = np.divide(fixed_cost * discount, total, out=np.zeros(len(total)), where=total > 0)
     cheapest = by_site(network, materials, need_prices(materials, np.zeros(len(materials.stocks))))

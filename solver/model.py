@@ -81,7 +81,9 @@ def build_model(case: Case) -> Model:
     names = {kind: table[kind].cat.categories for kind, table in homes.items()}
     size = {kind: len(index) for kind, index in names.items()}
     discount = np.ones(size["period"])
-    discount[codes(case.periods, "period")] = np.maximum(case.periods.discount_factor, 1e-30)  # 0 would lose the nominal costs
+    discount[codes(case.periods, "period")] = np.maximum(
+        case.periods.discount_factor, 1e-30
+    )  # 0 would lose the nominal costs
 
     def option_key(table: pd.DataFrame) -> Array:
         return codes(table, "plant") * (size["variant"] + 1) + codes(table, "variant") + 1
@@ -136,13 +138,17 @@ def build_model(case: Case) -> Model:
     users = np.searchsorted(option_keys, option_key(case.resource_use))
     use[users, codes(case.resource_use, "resource")] = case.resource_use.amount
     limit[codes(case.resources, "resource")] = case.resources.limit * (1 + TOLERANCE)
-    return Model(network, materials, Limits(use, limit), allowed, unsupplied, customer, listed, discount, names)
+    return Model(
+        network, materials, Limits(use, limit), allowed, unsupplied, customer, listed, discount, names
+    )
 
 
 def empty_model() -> Model:
     """No plants and no customers: enough to give the kernels their types."""
     whole, real, flag = np.zeros(0, np.int64), np.zeros(0), np.zeros(0, bool)
-    plants, options, offers, sites, blocks = (np.zeros(0, kind) for kind in (PLANT, OPTION, OFFER, SITE, BLOCK))
+    plants, options, offers, sites, blocks = (
+        np.zeros(0, kind) for kind in (PLANT, OPTION, OFFER, SITE, BLOCK)
+    )
     network = Network(plants, options, offers, sites, whole, blocks, real, real, np.zeros(0, np.uint32), real)
     materials = Materials(np.zeros((0, 0)), np.zeros(0, STOCK), np.zeros(0, NEED), np.zeros(0, SUPPLY_LANE))
     return Model(network, materials, Limits(np.zeros((0, 0)), real), flag, flag, whole, flag, np.ones(1), {})
@@ -189,7 +195,7 @@ def lay_materials(
     supply = case.supply.iloc[np.argsort(key(case.supply, "source"))]
     stock_keys = key(supply, "source")
     labels = {kind: codes(supply, kind) for kind in ("source", "material", "period")}
-    price = supply.unit_cost.to_numpy() * discount[labels['period']]
+    price = supply.unit_cost.to_numpy() * discount[labels["period"]]
     stocks = records(STOCK, capacity=supply.capacity.to_numpy(), price=price, **labels)
     routes = case.supply_lanes[np.isin(key(case.supply_lanes, "source"), stock_keys)]
     stock = np.searchsorted(stock_keys, key(routes, "source"))

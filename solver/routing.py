@@ -108,7 +108,9 @@ def keep_flow(model: Model, block: int, sites: Array, problem: Transport, flow: 
     into.unmet[demands] = flow.unmet
 
 
-def keep_prices(model: Model, block: int, sites: Array, problem: Transport, flow: Flow, into: Routing) -> None:
+def keep_prices(
+    model: Model, block: int, sites: Array, problem: Transport, flow: Flow, into: Routing
+) -> None:
     """A plant that is not chosen gets the most that it could earn on a first unit."""
     network = model.network
     mu, v = problem.prices(flow)

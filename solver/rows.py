@@ -63,7 +63,9 @@ def material_row(model: Model, material: int, period: int, plants: Array) -> Row
 
 def resource_rows(model: Model) -> list[Row]:
     limits = model.limits.limit / (1 + TOLERANCE)
-    return [Row("resource", model.limits.use[:, r], limit, {"resource": [r]}) for r, limit in enumerate(limits)]
+    return [
+        Row("resource", model.limits.use[:, r], limit, {"resource": [r]}) for r, limit in enumerate(limits)
+    ]
 
 
 def supply_rows(model: Model) -> list[Row]:
@@ -131,7 +133,9 @@ def period_cuts(model: Model, period: int, offer: Array, clock: Clock) -> list[R
         demands = first + network.lane_customer[site["lane_start"] : site["lane_end"]]
         demands = demands[np.argsort(-v[demands])]
         quantity, cost = network.quantity[demands], unit_cost[own["site"]]
-        room = np.where(v[demands] > cost, own["capacity"], own["min_output"]) - (quantity.cumsum() - quantity)
+        room = np.where(v[demands] > cost, own["capacity"], own["min_output"]) - (
+            quantity.cumsum() - quantity
+        )
         shipped = np.clip(room, 0, quantity)
         worth[index] = cost * max(own["min_output"], shipped.sum()) - v[demands] @ shipped
     about = {

@@ -57,7 +57,13 @@ def likeliest(model: Model, share: Array) -> Array:
 
 
 def select_integer(
-    model: Model, rows: list[Row], cost: Array, slacks: list[Slack], clock: Clock, nodes: int = -1, gap: float = 0
+    model: Model,
+    rows: list[Row],
+    cost: Array,
+    slacks: list[Slack],
+    clock: Clock,
+    nodes: int = -1,
+    gap: float = 0,
 ) -> Selected:
     if not len(cost):
         met = all(row.limit + sum(s.most for s in slacks if s.row == i) >= 0 for i, row in enumerate(rows))
@@ -91,7 +97,11 @@ def select_rounded(model: Model, rows: list[Row], cost: Array, slacks: list[Slac
 
 
 def select_routable(
-    model: Model, rows: list[Row], select: Callable[[list[Row]], Selected], clock: Clock, ignore_limits: bool = False
+    model: Model,
+    rows: list[Row],
+    select: Callable[[list[Row]], Selected],
+    clock: Clock,
+    ignore_limits: bool = False,
 ) -> Selected:
     """Select, and while the selection is not a plan, add to `rows` what rules it out and select again."""
     try:

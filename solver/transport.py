@@ -73,7 +73,9 @@ class Transport:
         own, load = self.supplier_prices(flow), flow.load(len(self.capacity))
         # Where nothing is shipped, the price is that of a first unit.
         next_unit = np.where(load < self.min_output, own, np.maximum(own, self.unit_cost))
-        price = (self.freight + np.where(self.capacity > 0, next_unit, np.inf)[:, None]).min(0, initial=np.inf)
+        price = (self.freight + np.where(self.capacity > 0, next_unit, np.inf)[:, None]).min(
+            0, initial=np.inf
+        )
         price = np.minimum(price, self.shortage_cost)
         price[flow.customer] = own[flow.supplier] + self.freight[flow.supplier, flow.customer]
         price[np.isinf(price)] = 0.0

@@ -46,7 +46,9 @@ class Subtree:
         self.gains, self.trials = np.zeros((2, 2, len(model.allowed) + 1))
         network = model.network
         self.plant, self.idle = network.options["plant"].copy(), network.plants["start"].copy()
-        self.routing_work = 200_000 * len(network.blocks) * (1 + 3 * model.materials.rate.shape[1]) + 500 * len(network.quantity)
+        self.routing_work = 200_000 * len(network.blocks) * (
+            1 + 3 * model.materials.rate.shape[1]
+        ) + 500 * len(network.quantity)
 
     @property
     def work(self) -> int:
@@ -57,7 +59,9 @@ class Subtree:
         return cutoff_for(self.best_cost, self.gap)
 
     def lower_bound(self) -> float:
-        return min(self.floor, float(self.bound.climb["dropped"]), *(b.node.bound for b in self.open), self.best_cost)
+        return min(
+            self.floor, float(self.bound.climb["dropped"]), *(b.node.bound for b in self.open), self.best_cost
+        )
 
     def explore(self, work: float, clock: Clock) -> None:
         until, deep = self.work + work, []
@@ -118,10 +122,14 @@ class Subtree:
         free = node.allowed & (choices > 1)
         free[self.idle[choices[self.idle] == 2]] = False  # the same split as its one variant's
         opened = len(self.idle) - share[self.idle].sum()
-        free = np.append(free, node.least_open + 0.1 < opened < node.most_open - 0.1 and 0.1 < share[-1] < 0.9)
+        free = np.append(
+            free, node.least_open + 0.1 < opened < node.most_open - 0.1 and 0.1 < share[-1] < 0.9
+        )
         tried = self.trials > 0
         rate = self.gains / np.maximum(self.trials, 1)
-        usual = rate.sum(1, keepdims=True) / np.maximum(tried.sum(1, keepdims=True), 1) if tried.any() else 1.0
+        usual = (
+            rate.sum(1, keepdims=True) / np.maximum(tried.sum(1, keepdims=True), 1) if tried.any() else 1.0
+        )
         rate = np.where(tried, rate, P("NEW", 2) * usual) + 0.02 * usual
         score = rate[0] * share * rate[1] * (1 - share)
         if not tried[0, -1]:
@@ -133,7 +141,9 @@ class Subtree:
         bound, cutoff = self.bound, self.cutoff
         room = max(self.best_cost - node.bound, 1e-9 * abs(self.best_cost))
         target = self.best_cost + P("OVER", 0.3) * room
-        bound.start(node, P("STRIDE", 0.3), P("BLEND", 0.3), int(P("PAT", 3)), P("GROW", 1.1), P("DECAY", 0.66))
+        bound.start(
+            node, P("STRIDE", 0.3), P("BLEND", 0.3), int(P("PAT", 3)), P("GROW", 1.1), P("DECAY", 0.66)
+        )
         value, before = bound.ascend(int(P("FIRST", 20)), target, cutoff), -np.inf
         for _ in range(int(P("MORE", 8))):
             if value >= cutoff or value - before < P("RATE", 0.05) * (cutoff - value) or clock.expired():

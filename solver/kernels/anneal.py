@@ -14,7 +14,10 @@ from .network import Array, Limits, Network, fields
 from .simd import greatest, load, store
 from .transport import Table
 
-WALK = fields("random work stamp touched changes moves passed accepted routed found", "temperature delta best doubt chain")
+WALK = fields(
+    "random work stamp touched changes moves passed accepted routed found",
+    "temperature delta best doubt chain",
+)
 LIMIT_STATE = fields("", "used trial weight base")
 LONGEST_CHAIN = 4
 ELITE = 8

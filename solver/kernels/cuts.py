@@ -148,7 +148,10 @@ def route_trial(network: Network, index: int, memory: Memory, table: Table) -> i
         supplier.price = max(supplier.price, 0.0)
     for slot in range(table.suppliers[size - 1].count):
         demand, amount = block.start + table.member[size - 1, slot], table.amount[size - 1, slot]
-        if network.shortage_cost[demand] > memory.penalty[demand] and amount > 1e-11 * network.quantity[demand]:
+        if (
+            network.shortage_cost[demand] > memory.penalty[demand]
+            and amount > 1e-11 * network.quantity[demand]
+        ):
             result.unmet += amount
             result.extra += amount * (network.shortage_cost[demand] - memory.penalty[demand])
     price_customers(table, size, customers)

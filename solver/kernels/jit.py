@@ -91,4 +91,6 @@ class StepCompiler(Compiler):
 
 def step(function: F) -> F:
     """A compiled function that only kernels can call."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, pipeline_class=StepCompiler, **OPTIONS)(function)
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, pipeline_class=StepCompiler, **OPTIONS)(
+        function
+    )

@@ -11,7 +11,9 @@ from .simd import WIDTH, full, greatest, least, load, total, where
 
 
 @step
-def weigh_above(gain: Array, quantity: Array, start: int, end: int, pivot: float) -> tuple[float, float, float]:
+def weigh_above(
+    gain: Array, quantity: Array, start: int, end: int, pivot: float
+) -> tuple[float, float, float]:
     """The quantity with a gain above the pivot, and the nearest gains above it and not above it."""
     weight, above, below = full(0.0), full(np.inf), full(-np.inf)
     for item in range(start, end, WIDTH):
@@ -24,18 +26,26 @@ def weigh_above(gain: Array, quantity: Array, start: int, end: int, pivot: float
 
 
 @step
-def totals_above(gain: Array, quantity: Array, start: int, end: int, pivot: float) -> tuple[float, float, float]:
+def totals_above(
+    gain: Array, quantity: Array, start: int, end: int, pivot: float
+) -> tuple[float, float, float]:
     """The quantity with a gain above the pivot, its surplus over the pivot, and the greatest gain."""
     weight, surplus, top = full(0.0), full(0.0), full(-np.inf)
     for item in range(start, end, WIDTH):
         value = load(gain, item)
         taken = where(value > pivot, load(quantity, item), 0.0)
-        weight, surplus, top = weight + taken, surplus + taken * (value - pivot), where(value > top, value, top)
+        weight, surplus, top = (
+            weight + taken,
+            surplus + taken * (value - pivot),
+            where(value > top, value, top),
+        )
     return total(weight), total(surplus), greatest(top)
 
 
 @step
-def worth_at(gain: Array, quantity: Array, start: int, end: int, offer: np.record, unit_cost: float, price: float) -> float:
+def worth_at(
+    gain: Array, quantity: Array, start: int, end: int, offer: np.record, unit_cost: float, price: float
+) -> float:
     """The dual form: at most the worth for any price of 0 or more, and equal to it at the right one."""
     made = offer.capacity if price > unit_cost else offer.min_output
     return (unit_cost - price) * made - totals_above(gain, quantity, start, end, price)[1]

@@ -111,10 +111,15 @@ def estimate_options(network: Network, materials: Materials, price: Array, state
             need = (network.blocks[site.block].period * kinds + material) * len(network.plants) + site.plant
             shortlist.material_cost += materials.rate[site.block, material] * state.need_price[need]
         for position in range(site.start, site.end):
-            offer, level = network.offers[network.site_offers[position]], state.offers[network.site_offers[position]].price
+            offer, level = (
+                network.offers[network.site_offers[position]],
+                state.offers[network.site_offers[position]].price,
+            )
             if state.allowed[offer.option]:
                 unit_cost = offer.unit_cost + shortlist.material_cost
-                state.worth[offer.option] += worth_at(gain, quantity, shortlist.start, shortlist.end, offer, unit_cost, level)
+                state.worth[offer.option] += worth_at(
+                    gain, quantity, shortlist.start, shortlist.end, offer, unit_cost, level
+                )
                 work += 10 + (shortlist.end - shortlist.start) // 6
         work += 20 + (shortlist.end - shortlist.start) // 2
     state.tally[0].work += work
@@ -126,7 +131,9 @@ def solve_options(network: Network, price: Array, state: Relaxation, every: bool
     gain, quantity, tally, solved = state.listed_gain, state.listed_quantity, state.tally[0], False
     for index in range(len(network.options)):
         option = network.options[index]
-        if state.exact[index] or not (state.allowed[index] if every else state.plants[option.plant].chosen == index):
+        if state.exact[index] or not (
+            state.allowed[index] if every else state.plants[option.plant].chosen == index
+        ):
             continue
         worth, position = state.base[index], option.start
         while position < option.end:
@@ -200,7 +207,9 @@ def subtract_offer(
     level, share = found.price, found.share
     for item in range(np.uint64(shortlist.start), np.uint64(shortlist.end)):
         gain = state.listed_gain[item]
-        slope[state.listed_demand[item]] -= state.listed_quantity[item] * ((gain > level) + share * (gain == level))
+        slope[state.listed_demand[item]] -= state.listed_quantity[item] * (
+            (gain > level) + share * (gain == level)
+        )
     state.tally[0].work += 20 + shortlist.end - shortlist.start
     kinds = materials.rate.shape[1]
     for material in range(kinds):
@@ -212,7 +221,13 @@ def subtract_offer(
 
 @step
 def relax(
-    network: Network, materials: Materials, limits: Limits, price: Array, state: Relaxation, slope: Array, thorough: bool
+    network: Network,
+    materials: Materials,
+    limits: Limits,
+    price: Array,
+    state: Relaxation,
+    slope: Array,
+    thorough: bool,
 ) -> float:
     """The bound at `price` (demands, then stocks, then limits), and its slope."""
     tally, demands = state.tally[0], len(network.quantity)

@@ -38,7 +38,9 @@ def spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) ->
         return value
     blank = ir.Constant(context.get_value_type(vector), ir.Undefined)
     first = builder.insert_element(blank, context.cast(builder, value, kind, vector.item), ir.IntType(32)(0))
-    return builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(ir.IntType(32), vector.count), None))
+    return builder.shuffle_vector(
+        first, blank, ir.Constant(ir.VectorType(ir.IntType(32), vector.count), None)
+    )
 
 
 def address(context: Any, builder: Any, array: Any, arguments: Any) -> Any:
@@ -69,7 +71,9 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 @intrinsic
 def full(_: Any, value: Any) -> Any:
     vector = Vector(types.float64, WIDTH)
-    return vector(value), lambda context, builder, _, values: spread(context, builder, values[0], value, vector)
+    return vector(value), lambda context, builder, _, values: spread(
+        context, builder, values[0], value, vector
+    )
 
 
 @intrinsic

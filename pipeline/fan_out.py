@@ -1,26 +1,31 @@
-"""The transport stage's jobs: one for each product and period, in batches when they are many and small."""
+"""The transport stage: a job for each product and period, in batches when they are many and small."""
 
-from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
+from ..solver.clock import Clock
+from ..solver.method import Collected, Method
 from ..solver.model import Model
-from ..solver.routing import Piece
-from .stages import Job
+from ..solver.routing import Piece, Routing
+from .dispatch import Dispatcher
 
 FEW = 8  # a task costs milliseconds, which is more than a small block does
 LARGE = 1_000_000  # lanes that make a block worth a task of its own
 
 
-def transport_jobs(
-    model: Model, pieces: list[Piece], route: Callable[[Piece], None], prefix: str
-) -> list[Job[None]]:
-    def run(batch: list[Piece]) -> None:
-        for piece in batch:
-            route(piece)
+def transport_stage(run: Dispatcher, method: Method, name: str, verb: str, clock: Clock) -> Collected:
+    """Fan out, then collect."""
+    model, router = method.model, method.router()
+    works = [
+        (f"{name}: {verb} {label(model, b)}", partial(router, b)) for b in batches(model, method.pieces())
+    ]
+    parts = run.anywhere("transport", works, clock) or [router([], model, Clock())]
 
-    return [Job(f"{prefix} {label(model, batch)}", partial(run, batch)) for batch in batches(model, pieces)]
+    def collect(own: Clock) -> Collected:
+        return method.collect([reduce(Routing.add, shares) for shares in zip(*parts, strict=True)], own)
+
+    return run.here("collect", f"{name}: collect coefficients", collect, clock)
 
 
 def batches(model: Model, pieces: list[Piece]) -> list[list[Piece]]:

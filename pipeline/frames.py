@@ -10,6 +10,7 @@ from ..solver.problems import need_prices
 from ..solver.routing import Routing
 
 PRICE_KEYS = ["customer", "plant", "source", "product", "material", "period"]
+Parts = dict[str, tuple[dict[str, Array], Array]]
 
 
 def frame(model: Model, **columns: Array) -> pd.DataFrame:
@@ -81,17 +82,24 @@ def plan_tables(model: Model, plan: Plan) -> dict[str, pd.DataFrame]:
     }
 
 
-def stack(model: Model, keys: list[str], parts: dict[str, tuple[dict[str, Array], Array]]) -> pd.DataFrame:
-    """One table from {kind: (keys, discounted values)}, with blanks for the keys that a kind lacks."""
+def stacked(model: Model, keys: list[str], parts: Parts, name: str) -> pd.DataFrame:
+    """One table from {kind: (keys, values)}, with blanks for the keys that a kind lacks."""
     sizes = [len(values) for _, values in parts.values()]
-    columns = {
-        key: np.concatenate([own.get(key, np.full(len(values), -1)) for own, values in parts.values()])
-        for key in keys
-    }
-    discounted = np.concatenate([values for _, values in parts.values()])
-    nominal = discounted / np.append(model.discount, 1.0)[columns["period"]]
-    table = frame(model, **columns, nominal=nominal, discounted=discounted)
-    table.insert(0, "kind", pd.array(np.repeat(list(parts), sizes), dtype="str"))
+    columns = {key: stacked_key(parts, key) for key in keys}
+    table = frame(model, **columns, **{name: np.concatenate([values for _, values in parts.values()])})
+    table.insert(0, "kind", pd.array(list(parts), dtype="str").repeat(sizes))
+    return table
+
+
+def stacked_key(parts: Parts, key: str) -> Array:
+    return np.concatenate([own.get(key, np.full(len(values), -1)) for own, values in parts.values()])
+
+
+def stack(model: Model, keys: list[str], parts: Parts) -> pd.DataFrame:
+    """The values are discounted, and get their nominal ones beside them."""
+    table = stacked(model, keys, parts, "discounted")
+    discount = np.append(model.discount, 1.0)[stacked_key(parts, "period")]
+    table.insert(len(keys) + 1, "nominal", table["discounted"] / discount)
     return table
 
 

@@ -3,7 +3,11 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Generic, Literal, Protocol, TypeVar
+from typing import TYPE_CHECKING, Generic, Literal, Protocol, TypeVar
+
+if TYPE_CHECKING:
+    from ..solver.clock import Clock
+    from ..solver.model import Model
 
 T = TypeVar("T")
 Stage = Literal["validate", "transport", "collect", "select", "audit", "write"]
@@ -13,6 +17,18 @@ Stage = Literal["validate", "transport", "collect", "select", "audit", "write"]
 class Job(Generic[T]):
     name: str  # for a planner to read: "iteration 003: transport cement, 2027"
     run: Callable[[], T]
+
+
+@dataclass(frozen=True)
+class Portable(Generic[T]):
+    """A job's `run` that another machine can do: `work` and `clock` pickle without the model."""
+
+    model: "Model"
+    clock: "Clock"
+    work: "Callable[[Model, Clock], T]"
+
+    def __call__(self) -> T:
+        return self.work(self.model, self.clock)
 
 
 class Stages(Protocol):

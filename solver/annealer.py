@@ -1,22 +1,22 @@
 """One search for cheap selections: it keeps the compiled annealer's state between iterations."""
 
-import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
-import numba
 import numpy as np
 
 from .bound import block_sums, ratio
+from .first import full_unit_cost
 from .kernels import anneal, cuts
 from .kernels.network import Array, Limits
 from .kernels.simd import WIDTH
 from .kernels.transport import new_table
 from .model import TOLERANCE, Model, by_site
 from .problems import largest_offers, need_prices
-from .first import full_unit_cost
+from .tuning import P
 
-
-def P(name, default):
-    return float(os.environ.get(name, default))
+ROUTED = 1 << 16  # block costs remembered
 
 
 def dearest_supply(model: Model) -> Array:
@@ -48,22 +48,20 @@ def usual_price(model: Model, dearest: Array) -> Array:
 class Annealer:
     def __init__(self, model: Model, seed: np.random.SeedSequence) -> None:
         network = model.network
-        self.model, self.limits = model, Limits(np.zeros((len(model.allowed), 0)), np.zeros(0))
+        self.limits = Limits(np.zeros((len(model.allowed), 0)), np.zeros(0))
         blocks, offers, plants = len(network.blocks), len(network.offers), len(network.plants)
         demands = len(network.quantity)
         self.widths = network.blocks["end"] - network.blocks["start"]
         widest = int(self.widths.max(initial=0)) + WIDTH
-        self.random = np.random.default_rng(seed)
-        self.table = new_table(
-            int((network.blocks["site_end"] - network.blocks["site_start"]).max(initial=0)) + 1, widest
-        )
+        random = np.random.default_rng(seed)
+        self.rent = np.full(len(model.materials.stocks), np.nan)
         self.memory = cuts.Memory(
             np.zeros(blocks, cuts.BLOCK_STATE),
             np.zeros(len(network.sites), cuts.SITE_STATE),
             np.zeros(blocks, cuts.RESULT),
             np.zeros(blocks, cuts.RESULT),
-            np.zeros(1 << 18, cuts.RESULT),
-            self.random.integers(1, 2**62, offers),
+            np.zeros(0, cuts.RESULT),
+            random.integers(1, 2**62, offers),
             np.zeros(offers),
             *np.zeros((3, demands)),
             np.zeros((offers, cuts.CUTS), np.float32),
@@ -71,7 +69,7 @@ class Annealer:
             *np.zeros((2, offers)),
             *np.zeros((2, widest)),
         )
-        self.block_key = self.random.integers(1, 2**62, blocks)
+        self.block_key = random.integers(1, 2**62, blocks)
         self.search = anneal.Search(
             np.zeros(1, anneal.WALK),
             network.plants["start"].copy(),
@@ -83,8 +81,7 @@ class Annealer:
             np.zeros(0, np.int64),
             np.zeros(plants + blocks + 1, np.int64),
         )
-        self.walk = self.search.walk[0]
-        self.walk["random"] = self.random.integers(2**62)
+        self.walk["random"] = random.integers(2**62)
         self.walk["doubt"], self.walk["chain"] = P("DOUBT", 0.7), P("CHAIN", 3)
         self.dearest = dearest_supply(model)
         self.level = usual_price(model, self.dearest)
@@ -92,10 +89,20 @@ class Annealer:
         self.memory.blocks["base"] = self.level
         self.memory.blocks["weight"] = 0.1 * self.level
 
-    def warm_up(self) -> None:
-        network = self.model.network._replace(blocks=np.zeros(1, self.model.network.blocks.dtype))
-        cuts.add_cut.compile(tuple(map(numba.typeof, (network, 0, self.memory.price, self.memory))))
-        self.run(0.0, 0)
+    @property
+    def walk(self) -> Any:
+        return self.search.walk[0]
+
+    @contextmanager
+    def working(self, model: Model) -> Iterator[None]:
+        """The model and the large tables are held for one job only, and are never saved or sent."""
+        blocks, small = model.network.blocks, self.memory
+        suppliers = int((blocks["site_end"] - blocks["site_start"]).max(initial=0)) + 1
+        self.model, self.table = model, new_table(suppliers, len(small.gain))
+        self.memory = small._replace(routed=np.zeros(ROUTED, cuts.RESULT))
+        yield
+        self.memory = small
+        del self.model, self.table
 
     def set_limits(self, limits: Limits) -> None:
         """Limits are only ever added, and those already known keep their weights."""

@@ -1,6 +1,8 @@
 """The lower bound: prices for demands, stocks and limits, raised by the compiled ascent."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +10,9 @@ from .kernels import ascent, relaxation
 from .kernels.network import Array, Limits
 from .kernels.simd import WIDTH
 from .model import TOLERANCE, Model
+from .tuning import P
+
+Ascend = Callable[[int, float, float], float]  # (passes, target, cutoff) -> the bound
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,7 @@ def ratio(top: Array | float, bottom: Array) -> Array:
 
 
 class Bound:
-    """One thread's workspace. `v` gives the usual size of each block's prices."""
+    """The state of one ascent. `v` gives the usual size of each block's prices."""
 
     def __init__(self, model: Model, v: Array) -> None:
         network, materials = model.network, model.materials
@@ -61,7 +66,6 @@ class Bound:
         # A limit that no selection can reach stays out of the arithmetic.
         most = np.maximum(model.limits.use, 0).sum(0)
         self.limits = Limits(model.limits.use, np.minimum(model.limits.limit, 2 * most))
-        self.model = model
 
         need = (materials.rate * volume[:, None]).sum(0)[materials.stocks["material"]] / len(model.discount)
         stock_size = np.clip(materials.stocks["capacity"], need / 20, need)
@@ -71,7 +75,11 @@ class Bound:
             ratio(0.1 * self.scale / len(model.discount), need * stock_size),
             ratio(0.3 * self.scale, limit_size**2),
         ]
-        highest = np.r_[network.shortage_cost, np.full(len(metric) - len(v), np.inf)]
+        highest = np.r_[
+            network.shortage_cost,
+            np.full(len(materials.stocks), np.inf),
+            np.where(model.limits.limit > most, 0, np.inf),
+        ]
         vectors = (np.zeros(len(metric)) for _ in range(4))
         options = len(network.options)
         centre, trial, slope, direction = vectors
@@ -86,7 +94,7 @@ class Bound:
             *np.zeros((2, options)),
         )
         lanes = network.sites["lane_end"] - network.sites["lane_start"] + WIDTH
-        room = int(lanes.sum())
+        self.room = int(lanes.sum())
         self.state = relaxation.Relaxation(
             np.zeros(1, relaxation.TALLY),
             np.zeros(options, bool),
@@ -98,30 +106,46 @@ class Bound:
             np.zeros(len(lanes), relaxation.SHORTLIST),
             np.zeros(len(widths), relaxation.EDITION),
             np.full(len(v), -np.inf),
-            np.empty(room, np.uint32),
-            *np.zeros((3, room)),
+            np.zeros(0, np.uint32),
+            *np.zeros((3, 0)),
             np.zeros(len(materials.needs)),
             np.zeros(len(materials.needs), np.int64),
         )
         self.state.shortlists["start"] = np.cumsum(lanes) - lanes
-        self.state.shortlists["edition"] = -1
         self.state.editions["margin"] = 0.05 * level
-        self.climb, self.tally = self.ascent.climb[0], self.state.tally[0]
         self.climb["dropped"] = np.inf
 
     @property
+    def climb(self) -> Any:
+        return self.ascent.climb[0]
+
+    @property
     def work(self) -> int:
-        return int(self.tally["work"])
+        return int(self.state.tally[0]["work"])
 
-    def start(self, node: Node, stride: float, blend: float, patience: int, growth=1.1, decay=0.66) -> None:
-        self.state.allowed[:], self.ascent.centre[:] = node.allowed, node.price
-        self.tally["least_open"], self.tally["most_open"] = node.least_open, node.most_open
-        climb = self.climb
-        climb["passes"], climb["stride"], climb["blend"], climb["patience"] = 0, stride, blend, patience
-        climb["growth"], climb["decay"] = growth, decay
+    def start(self, node: Node, stride: float, patience: int) -> None:
+        self.state.allowed[:] = node.allowed
+        self.ascent.centre[:] = np.minimum(node.price, self.ascent.highest)
+        tally, climb = self.state.tally[0], self.climb
+        tally["least_open"], tally["most_open"] = node.least_open, node.most_open
+        climb["passes"], climb["stride"], climb["patience"] = 0, stride, patience
+        climb["blend"], climb["growth"], climb["decay"] = P("BLEND", 0.3), P("GROW", 1.1), P("DECAY", 0.66)
 
-    def ascend(self, passes: int, target: float, cutoff: float) -> float:
-        self.climb["target"], self.climb["cutoff"] = target, cutoff
-        model = self.model
-        ascent.ascend(model.network, model.materials, self.limits, self.state, self.ascent, passes)
-        return float(self.climb["bound"])
+    def climber(self, model: Model) -> Ascend:
+        """The shortlists are large, so they last for one job only, and are never saved or sent."""
+        cost, quantity, gain = np.zeros((3, self.room))
+        state = self.state._replace(
+            listed_demand=np.empty(self.room, np.uint32),
+            listed_cost=cost,
+            listed_quantity=quantity,
+            listed_gain=gain,
+        )
+        state.shortlists["edition"] = -1
+
+        def ascend(passes: int, target: float, cutoff: float) -> float:
+            climb = self.climb
+            climb["target"], climb["cutoff"] = target, cutoff
+            ascent.ascend(model.network, model.materials, self.limits, state, self.ascent, passes)
+            return float(climb["bound"])
+
+        return ascend

@@ -147,7 +147,7 @@ def settled(program: Program, clock: Clock) -> Solution:
     solution = solve_linear(program, clock)
     if solution.verdict in ("optimal", "infeasible"):
         return solution
-    if clock.remaining() < 0.05:
+    if clock.expired():
         raise OutOfTime
     raise ArithmeticError(
         "a period with scarce materials could not be routed: its numbers differ too much in size"

@@ -11,7 +11,7 @@ from .routing import Routing, keep_flow, keep_prices
 
 
 def full_unit_cost(model: Model, offer: Array) -> Array:
-    """For each site, its materials at their cheapest, and its option's fixed cost spread over its capacity."""
+    """For each site, its materials at their cheapest, and its option's fixed cost spread over capacity."""
     network, materials = model.network, model.materials
     offers, discount = network.offers, network.blocks["discount"][network.offers["block"]]
     total = np.bincount(offers["option"], offers["capacity"] * discount, len(network.options))[
@@ -23,15 +23,14 @@ def full_unit_cost(model: Model, offer: Array) -> Array:
     return np.append(spread, 0.0)[offer] + cheapest
 
 
-def first_routing(model: Model) -> Routing:
-    return Routing.empty(model, largest_offers(model, model.allowed))
-
-
-def route_outputs(model: Model, block: int, routing: Routing, added_cost: Array) -> None:
-    """Route with every unit paid for only when shipped, as if a dummy customer took the surplus."""
-    sites, problem = product_problem(model, block, routing.offer, added_cost)
-    problem = replace(problem, min_output=np.zeros(len(sites)))
-    flow = problem.solve()
-    if flow is not None:
-        keep_flow(model, block, sites, problem, flow, routing)
-        keep_prices(model, block, sites, problem, flow, routing)
+def first_routing(model: Model, blocks: list[int]) -> Routing:
+    """Every unit is paid for in full, but only when shipped, as if a dummy customer took the surplus."""
+    routing = Routing.empty(model, largest_offers(model, model.allowed))
+    added_cost = full_unit_cost(model, routing.offer)
+    for block in blocks:
+        sites, problem = product_problem(model, block, routing.offer, added_cost)
+        problem = replace(problem, min_output=np.zeros(len(sites)))
+        if (flow := problem.solve()) is not None:
+            keep_flow(model, block, sites, problem, flow, routing)
+            keep_prices(model, block, sites, problem, flow, routing)
+    return routing

@@ -21,6 +21,10 @@ class Solution:
     duals: Array
 
 
+NOTHING = np.zeros(0)
+UNKNOWN = Solution("unknown", NOTHING, NOTHING)
+
+
 @dataclass(frozen=True)
 class Program:
     """Minimise cost @ x, with low <= matrix @ x <= high and 0 <= x <= upper."""
@@ -53,16 +57,29 @@ def solve_linear(program: Program, clock: Clock) -> Solution:
 
 
 def solve_integer(program: Program, integers: int, clock: Clock, nodes: int, gap: float) -> Solution:
-    """The first `integers` columns are whole. `nodes` (-1: any number) counts the work, so runs repeat."""
+    """The first `integers` columns are 0 or 1. `nodes` (-1: any number) counts the work, so runs repeat."""
     return run("scip", SCIP.format(gap=gap, nodes=nodes), program, integers, clock)
 
 
 def run(engine: str, parameters: str, program: Program, integers: int, clock: Clock) -> Solution:
+    """What a program had when the clock cut it short goes on the tape, since it cannot be found again."""
+    if clock.expired():
+        return UNKNOWN
+    answers, look = clock.tape.answers, str(clock.tape.looks)
+    if look not in answers:
+        solution = call_solver(engine, parameters, program, integers, clock)
+        if solution.verdict in ("optimal", "infeasible") or clock.remaining() > 0:
+            return solution
+        found = integers and len(solution.values)
+        answers[look] = np.flatnonzero(solution.values[:integers] > 0.5).tolist() if found else None
+    if (ones := answers[look]) is None:
+        return UNKNOWN
+    return Solution("feasible", np.isin(np.arange(len(program.cost)), ones).astype(float), NOTHING)
+
+
+def call_solver(engine: str, parameters: str, program: Program, integers: int, clock: Clock) -> Solution:
     from ortools.linear_solver.python import model_builder_helper as helper
 
-    nothing = np.zeros(0)
-    if clock.expired():
-        return Solution("unknown", nothing, nothing)
     sizes = abs(program.cost[program.cost != 0])
     scale = max(float(np.median(sizes)), float(sizes.max()) / 1e9) if len(sizes) else 1.0
     model = helper.ModelBuilderHelper()
@@ -74,12 +91,12 @@ def run(engine: str, parameters: str, program: Program, integers: int, clock: Cl
         model.set_var_integrality(column, True)
     solver = helper.ModelSolverHelper(engine)
     solver.set_solver_specific_parameters(parameters)
-    solver.set_time_limit_in_seconds(min(max(clock.remaining(), 0.01), 1e6))
+    solver.set_time_limit_in_seconds(min(max(clock.remaining(), 0), 1e6) + 0.05)
     done = threading.Event()
 
     def watch() -> None:
         while not done.wait(0.05):
-            if clock.expired():
+            if clock.remaining() <= 0:
                 solver.interrupt_solve()
 
     threading.Thread(target=watch, daemon=True).start()
@@ -89,9 +106,9 @@ def run(engine: str, parameters: str, program: Program, integers: int, clock: Cl
         done.set()
     status = solver.status()
     if status == helper.SolveStatus.INFEASIBLE:
-        return Solution("infeasible", nothing, nothing)
+        return Solution("infeasible", NOTHING, NOTHING)
     if status not in (helper.SolveStatus.OPTIMAL, helper.SolveStatus.FEASIBLE):
-        return Solution("unknown", nothing, nothing)
-    duals = solver.dual_values() * scale if engine == "glop" else nothing
+        return UNKNOWN
+    duals = solver.dual_values() * scale if engine == "glop" else NOTHING
     verdict: Verdict = "optimal" if status == helper.SolveStatus.OPTIMAL else "feasible"
     return Solution(verdict, solver.variable_values(), duals)

@@ -1,5 +1,6 @@
 """The bound before any branching, raised a little in each iteration until it settles."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -11,14 +12,16 @@ from .model import Model
 
 
 class Root:
-    def __init__(self, model: Model, allowed: Array, v: Array) -> None:
+    def __init__(self, model: Model, allowed: Array, v: Array, warm_price: Array | None) -> None:
         self.bound = Bound(model, v)
         price = np.zeros(len(self.bound.ascent.centre))
         price[: len(v)] = v
-        plants = len(model.network.plants)
-        self.node = Node(-np.inf, allowed, fewest_plants(model, allowed), plants, price)
-        self.bound.start(self.node, 0.02, 0.3, 4)
+        if warm_price is not None:
+            price = np.where(np.isnan(warm_price), price, warm_price)
+        self.node = Node(-np.inf, allowed, fewest_plants(model, allowed), len(model.network.plants), price)
+        self.bound.start(self.node, 0.02 if warm_price is None else 0.002, 4)
         self.history: list[float] = []
+        self.seconds = 0.0
 
     @property
     def settled(self) -> bool:
@@ -29,12 +32,22 @@ class Root:
             len(self.history) >= 16 and recent[-1] - recent[0] <= 2e-5 * abs(recent[-1])
         )
 
-    def climb(self, work: float, clock: Clock, least_rounds: int = 1) -> None:
-        bound, until, rounds = self.bound, self.bound.work + work, 0
-        value = self.history[-1] if self.history else bound.ascend(1, 0.0, np.inf)
-        while not self.settled and not clock.expired() and (bound.work < until or rounds < least_rounds):
+    def climb(self, work: float, least_rounds: int, model: Model, clock: Clock) -> "Root":
+        bound, until, rounds, started = self.bound, self.bound.work + work, 0, time.perf_counter()
+        ascend = bound.climber(model)
+        value = self.history[-1] if self.history else ascend(1, 0.0, np.inf)
+        while not self.settled and (bound.work < until or rounds < least_rounds) and not clock.expired():
             if value < np.inf:
-                value = bound.ascend(10, value + 0.05 * max(bound.scale, abs(value)), np.inf)
+                value = ascend(10, value + 0.05 * max(bound.scale, abs(value)), np.inf)
             self.history.append(value)
             rounds += 1
         self.node = replace(self.node, bound=value, price=bound.ascent.centre.copy())
+        self.seconds += time.perf_counter() - started
+        return self
+
+    def weigh_options(self, model: Model) -> tuple[Array, Array]:
+        """Each option's coefficient at the best prices, and a bound on the plans that choose it."""
+        bound = Bound(model, self.node.price[: len(model.customer)])
+        bound.start(replace(self.node, allowed=model.allowed), 0.0, 1)
+        value = bound.climber(model)(1, 0.0, np.inf)
+        return bound.state.worth, value + bound.ascent.regret * (1 - 1e-14)

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .clock import Clock
+from .clock import Clock, OutOfTime
 from .coupled import Period
 from .kernels.network import Array
 from .lanes import block_demands, block_sites
@@ -22,7 +22,7 @@ class Piece(NamedTuple):
 
 @dataclass
 class Routing:
-    """Shipments and prices. Pieces fill in their own parts of it, so their tasks never collide."""
+    """Shipments and prices. A piece fills in its own part and leaves zeros elsewhere, so routings add up."""
 
     offer: Array  # [site]: the chosen offer, or -1
     made: Array  # [site]
@@ -33,6 +33,7 @@ class Routing:
     shipments: dict[int, tuple[Array, ...]] = field(default_factory=dict)  # site, demand, amount, freight
     deliveries: dict[tuple[int, int], tuple[Array, ...]] = field(default_factory=dict)  # lane, amount
     failed: list[Piece] = field(default_factory=list)
+    schemes: dict[int, str] = field(default_factory=dict)  # by block, for the article's coefficients
 
     @classmethod
     def empty(cls, model: Model, offer: Array) -> "Routing":
@@ -40,6 +41,15 @@ class Routing:
         sizes = sites, sites, demands, demands, len(model.materials.stocks)
         made, mu, unmet, v, rent = (np.zeros(size) for size in sizes)
         return cls(offer, made, mu, unmet, v, rent)
+
+    def add(self, other: "Routing") -> "Routing":
+        for name in ("made", "mu", "unmet", "v", "rent"):
+            setattr(self, name, getattr(self, name) + getattr(other, name))
+        self.shipments |= other.shipments
+        self.deliveries |= other.deliveries
+        self.failed += other.failed
+        self.schemes |= other.schemes
+        return self
 
     def shipped(self) -> list[Array]:
         return joined([self.shipments[key] for key in sorted(self.shipments)], [int, int, float, float])
@@ -79,6 +89,25 @@ def route(model: Model, selection: Array, parts: list[Piece], clock: Clock) -> R
     for piece in parts:
         route_piece(model, piece, routing, clock)
     return routing
+
+
+def route_each(selections: list[Array], parts: list[Piece], model: Model, clock: Clock) -> list[Routing]:
+    """Only the first selection may run past the limit. A piece that the clock stops has failed."""
+    routings = [Routing.empty(model, model.chosen_offers(selection)) for selection in selections]
+    for rank, routing in enumerate(routings):
+        for piece in parts:
+            try:
+                if rank and clock.expired():
+                    raise OutOfTime
+                route_piece(model, piece, routing, clock if rank else clock.with_grace())
+            except OutOfTime:
+                routing.failed.append(piece)
+    return routings
+
+
+def blocks_of(model: Model, parts: list[Piece]) -> list[int]:
+    whole = np.isin(model.network.blocks["period"], [p.period for p in parts if p.kind == "period"])
+    return [p.item for p in parts if p.kind == "product"] + np.flatnonzero(whole).tolist()
 
 
 def total_cost(model: Model, selection: Array, routing: Routing) -> float:

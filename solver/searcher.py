@@ -1,31 +1,18 @@
 """An annealer's schedule: ever longer coolings, each from the best plan so far."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from .annealer import Annealer, P
+from .annealer import Annealer
 from .clock import Clock
-from .kernels.network import Array, Limits
-
-
-@dataclass(frozen=True)
-class Guide:
-    """What the loop knows when a cooling starts."""
-
-    start: Array  # a selection
-    is_plan: bool
-    v: Array
-    regret: Array  # [option]
-    allowed: Array
-    rents: list[Array]  # taken in turn
-    limits: Limits
-    unit: float  # of temperature: the gap for each open plant
+from .guide import Guide
+from .kernels.network import Array
+from .model import Model
+from .tuning import P
 
 
 class Searcher:
-    def __init__(self, annealer: Annealer, first_length: float) -> None:
-        self.annealer, self.length = annealer, first_length / 2
+    def __init__(self, model: Model, seed: np.random.SeedSequence, first_length: float) -> None:
+        self.annealer, self.length = Annealer(model, seed), first_length / 2
         self.begun, self.coolings, self.unit, self.strictness = -np.inf, 0, 0.0, 1.0
         self.rent: Array | None = None
         self.found: list[tuple[float, Array]] = []
@@ -34,30 +21,35 @@ class Searcher:
     def work(self) -> int:
         return int(self.annealer.walk["work"])
 
-    def reheat(self, guide: Guide) -> None:
+    def reheat(self, guide: Guide, model: Model) -> None:
         annealer, rent = self.annealer, guide.rents[self.coolings % len(guide.rents)]
         annealer.set_limits(guide.limits)
         if self.rent is None or not np.array_equal(rent, self.rent):
             annealer.reprice(rent, self.strictness)
-        self.rent, self.unit = rent, guide.unit
-        promise = 1 + np.round(15 * np.exp(-np.clip(guide.regret / guide.unit / P("TAU", 1), 0, 50)))
+        # The unit of temperature is the gap for each open plant.
+        usual, is_plan = annealer.usual_cost, guide.gap < np.inf
+        gap = max(min(guide.gap, 0.15 * usual), 1e-4 * usual) if is_plan else 0.03 * usual
+        self.rent, self.unit = rent, gap / max((model.network.options["variant"][guide.start] >= 0).sum(), 1)
+        promise = 1 + np.round(15 * np.exp(-np.clip(guide.regret / self.unit / P("TAU", 1), 0, 50)))
         annealer.guide(guide.v, promise.astype(int) * guide.allowed)
         self.begun, self.coolings = self.work, self.coolings + 1
         self.length = min(self.length * 2, P("LONGEST", 4e9))
         annealer.place(guide.start)
         annealer.run(0.0, 0)
-        if guide.is_plan and np.isinf(annealer.memory.now["extra"]).any() and self.strictness < 1e6:
+        if is_plan and np.isinf(annealer.memory.now["extra"]).any() and self.strictness < 1e6:
             # It left demand unmet that can be met: the penalties are too mild for these lanes.
             self.strictness, self.rent = self.strictness * 4, None
 
-    def search(self, guide: Guide, work: float, clock: Clock) -> None:
+    def search(self, guide: Guide, work: float, model: Model, clock: Clock) -> "Searcher":
         annealer, until = self.annealer, self.work + work
         self.found = []
-        while self.work < until and not clock.expired():
-            if self.work - self.begun >= self.length:
-                self.found += annealer.take_elite()
-                self.reheat(guide)
-            cooled = (self.work - self.begun) / self.length
-            temperature = self.unit * P("T0", 0.8) * (P("T1", 0.1) / P("T0", 0.8)) ** cooled
-            annealer.run(temperature, int(min(self.length / 200, P("S", 1e6))))
-        self.found += annealer.take_elite()
+        with annealer.working(model):
+            while self.work < until and not clock.expired():
+                if self.work - self.begun >= self.length:
+                    self.found += annealer.take_elite()
+                    self.reheat(guide, model)
+                cooled = (self.work - self.begun) / self.length
+                temperature = self.unit * P("T0", 0.8) * (P("T1", 0.1) / P("T0", 0.8)) ** cooled
+                annealer.run(temperature, int(min(self.length / 200, P("S", 1e6))))
+            self.found += annealer.take_elite()
+        return self

@@ -1,19 +1,20 @@
 """Branch and bound: split the selections, lowest bound first, until none can beat the best plan."""
 
 import heapq
+import time
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .annealer import P
-from .bound import Bound, Node
+from .bound import Ascend, Bound, Node
 from .clock import Clock, OutOfTime
 from .kernels.network import Array
 from .model import Model
 from .routing import Piece, route, total_cost
+from .tuning import P
 from .selection import likeliest
 
-MEMORY = 300e6  # bytes of open nodes in one subtree, past which it goes depth first
+MEMORY = 40e6  # bytes of open nodes in one subtree, past which it goes depth first
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,10 @@ class Subtree:
     """One thread's share of the open nodes."""
 
     def __init__(self, model: Model, bound: Bound, parts: list[Piece], gap: float) -> None:
-        self.model, self.bound, self.parts, self.gap = model, bound, parts, gap
+        self.bound, self.parts, self.gap = bound, parts, gap
         self.open: list[Branch] = []
-        self.best_cost, self.found = np.inf, None
+        self.best_cost, self.seconds = np.inf, 0.0
+        self.found: Array | None = None
         self.costed: set[bytes] = set()
         self.floor = np.inf  # the least bound of the nodes closed
         self.nodes = self.passes = self.overhead = 0
@@ -63,14 +65,15 @@ class Subtree:
             self.floor, float(self.bound.climb["dropped"]), *(b.node.bound for b in self.open), self.best_cost
         )
 
-    def explore(self, work: float, clock: Clock) -> None:
-        until, deep = self.work + work, []
-        most = MEMORY / (self.bound.ascent.centre.nbytes + 9 * len(self.plant) + 1000)
+    def explore(self, work: float, model: Model, clock: Clock) -> "Subtree":
+        until, started, ascend = self.work + work, time.perf_counter(), self.bound.climber(model)
+        deep: list[Branch] = []
+        most = MEMORY / (4 * len(self.bound.ascent.centre) + 5 * len(self.plant) + 1000)
         heapq.heapify(self.open)
         while (deep or (self.open and self.work < until)) and not clock.expired():
             branch = deep.pop() if deep else heapq.heappop(self.open)
             try:
-                children = self.split(branch, clock)
+                children = self.split(branch, ascend, model, clock)
             except OutOfTime:
                 deep.append(branch)
                 break
@@ -80,17 +83,19 @@ class Subtree:
                 for child in children:
                     heapq.heappush(self.open, child)
         self.open += deep
+        self.seconds += time.perf_counter() - started
+        return self
 
-    def split(self, branch: Branch, clock: Clock) -> list[Branch]:
+    def split(self, branch: Branch, ascend: Ascend, model: Model, clock: Clock) -> list[Branch]:
         node = branch.node
         if node.bound >= self.cutoff:
             self.floor = min(self.floor, node.bound)
             return []
         if np.count_nonzero(node.allowed) == len(self.idle):
-            self.try_selection(np.flatnonzero(node.allowed), clock)
+            self.try_selection(np.flatnonzero(node.allowed), model, clock)
             return []
         if branch.share @ branch.share > len(self.idle) - 0.5:  # nearly whole
-            self.try_selection(likeliest(self.model, branch.share * node.allowed + node.allowed), clock)
+            self.try_selection(likeliest(model, branch.share * node.allowed + node.allowed), model, clock)
         share, opened = self.shares(branch)
         choice = self.choose(node, share)
         if choice < len(self.plant):
@@ -101,7 +106,7 @@ class Subtree:
             halves = replace(node, most_open=opened), replace(node, least_open=opened + 1)
         children = []
         for side, half in enumerate(halves):
-            child = self.raise_bound(half, clock)
+            child = self.raise_bound(half, ascend, clock)
             moved = max(1 - share[choice] if side else share[choice], 0.05)
             self.gains[side, choice] += (min(child.node.bound, self.best_cost) - node.bound) / moved
             self.trials[side, choice] += 1
@@ -136,29 +141,27 @@ class Subtree:
             score[-1] = np.inf
         return int(np.argmax(np.where(free, score, -np.inf)))
 
-    def raise_bound(self, node: Node, clock: Clock) -> Branch:
+    def raise_bound(self, node: Node, ascend: Ascend, clock: Clock) -> Branch:
         """Climb while the bound rises fast enough to matter."""
         bound, cutoff = self.bound, self.cutoff
         room = max(self.best_cost - node.bound, 1e-9 * abs(self.best_cost))
         target = self.best_cost + P("OVER", 0.3) * room
-        bound.start(
-            node, P("STRIDE", 0.3), P("BLEND", 0.3), int(P("PAT", 3)), P("GROW", 1.1), P("DECAY", 0.66)
-        )
-        value, before = bound.ascend(int(P("FIRST", 20)), target, cutoff), -np.inf
+        bound.start(node, P("STRIDE", 0.3), int(P("PAT", 3)))
+        value, before = ascend(int(P("FIRST", 20)), target, cutoff), -np.inf
         for _ in range(int(P("MORE", 8))):
             if value >= cutoff or value - before < P("RATE", 0.05) * (cutoff - value) or clock.expired():
                 break
-            before, value = value, bound.ascend(10, target, cutoff)
+            before, value = value, ascend(10, target, cutoff)
         self.nodes, self.passes = self.nodes + 1, self.passes + int(bound.climb["passes"]) + 1
         self.overhead += 60_000
-        allowed, price = bound.state.allowed.copy(), bound.ascent.centre.copy()
+        allowed, price = bound.state.allowed.copy(), bound.ascent.centre.astype(np.float32)
         raised = Node(max(value, node.bound), allowed, node.least_open, node.most_open, price)
-        return Branch(raised, bound.ascent.share.copy())
+        return Branch(raised, bound.ascent.share.astype(np.float32))
 
-    def try_selection(self, selection: Array, clock: Clock) -> None:
-        if selection.tobytes() in self.costed or not self.model.within_limits(selection):
+    def try_selection(self, selection: Array, model: Model, clock: Clock) -> None:
+        if selection.tobytes() in self.costed or not model.within_limits(selection):
             return
-        cost = total_cost(self.model, selection, route(self.model, selection, self.parts, clock))
+        cost = total_cost(model, selection, route(model, selection, self.parts, clock))
         self.costed.add(selection.tobytes())
         self.overhead += self.routing_work
         if cost < self.best_cost:

@@ -11,8 +11,8 @@ from .clock import Clock, OutOfTime
 from .kernels.network import Array
 from .model import Model
 from .routing import Piece, route, total_cost
-from .tuning import P
 from .selection import likeliest
+from .tuning import P
 
 MEMORY = 40e6  # bytes of open nodes in one subtree, past which it goes depth first
 

@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-
 from sectorplan.pipeline import checkpoint
 from sectorplan.pipeline.loop import run_loop
 from sectorplan.pipeline.stages import Portable

@@ -25,5 +25,17 @@ searches: 2
 # How classic selects variants: integer, or rounding (the LP, then rounded).
 classic_selection: integer
 
+# A run folder whose plan and prices to begin from, or latest for the newest in --out. Empty: from nothing.
+warm_start:
+
+# Run the transport and selection tasks on Dask: local, or a scheduler's address. Empty: on threads.
+dask:
+
 # How your files are read: names, dialects, units and size limits. See docs/reading.md.
 input: {}
+
+# A title, a note, a currency and a unit for report.html and plan.xlsx. See docs/running.md.
+report: {}
+
+# What-ifs by name, for `sectorplan scenarios`. See docs/what-if.md.
+scenarios: {}

@@ -1,14 +1,18 @@
 """The settings of a run: type, default and help in one place."""
 
 import os
+import re
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from .input_settings import CostPart, InputSettings, Limits, TableSource
 from .problems import InputError, Problem, did_you_mean
+from .report_settings import ReportSettings
+from .scenarios import Scaling, Scenario, Scenarios
 
-_INPUT_KEYS = {key for part in (InputSettings, TableSource, CostPart, Limits) for key in part.model_fields}
+_SECTIONS = (InputSettings, TableSource, CostPart, Limits, ReportSettings, Scenario, Scaling)
+_SECTION_KEYS = {key for part in _SECTIONS for key in part.model_fields}
 
 
 class Settings(BaseModel):
@@ -38,13 +42,38 @@ class Settings(BaseModel):
         default="integer",
         description="How classic selects variants: an integer program, or its LP and rounding.",
     )
+    warm_start: str | None = Field(
+        default=None,
+        min_length=1,
+        description="A run folder whose plan and prices to begin from, or `latest` for the newest beside this run.",
+    )
+    dask: str | None = Field(
+        default=None,
+        description="Run the transport and selection tasks on Dask: `local`, or a scheduler's address.",
+    )
     input: InputSettings = Field(default_factory=InputSettings, description="How the tables are read.")
+    report: ReportSettings = Field(default_factory=ReportSettings, description="Words for the report.")
+    scenarios: Scenarios = Field(default={}, description="What-ifs by name, for `sectorplan scenarios`.")
 
     @field_validator("time_limit", "gap", "max_iterations", "seed", "workers", "searches", mode="before")
     @classmethod
     def _not_yes_or_no(cls, value: Any) -> Any:
         if isinstance(value, bool):  # YAML reads `no` and `off` as False, which would pass for 0.
             raise ValueError("a number is needed, not yes or no.")
+        return value
+
+    @field_validator("warm_start", mode="before")
+    @classmethod
+    def _path_as_text(cls, value: Any) -> Any:
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+    @field_validator("dask", mode="before")
+    @classmethod
+    def _cluster(cls, value: Any) -> Any:
+        if value in (None, False, "off"):
+            return None
+        if not re.fullmatch(r"local|(\w+://)?[\w.:\[\]-]+:\d+/?", str(value)):
+            raise ValueError("give `local`, `off`, or a scheduler's address such as tcp://10.0.0.5:8786.")
         return value
 
     @property
@@ -66,7 +95,7 @@ def parse_settings(values: dict[str, Any], origin: str = "settings") -> Settings
 def _describe(error: Any) -> str:
     key = ".".join(str(part) for part in error["loc"])
     if error["type"] == "extra_forbidden":
-        known = Settings.model_fields if len(error["loc"]) == 1 else _INPUT_KEYS
+        known = Settings.model_fields if len(error["loc"]) == 1 else _SECTION_KEYS
         return f"unknown setting {key!r}.{did_you_mean(str(error['loc'][-1]), known)}"
     if error["type"] == "value_error":
         return f"{key}: {error['ctx']['error']}"

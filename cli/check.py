@@ -1,22 +1,17 @@
 """`sectorplan check`: read and validate the tables, without planning."""
 
 import json
-from pathlib import Path
-from typing import Annotated
 
 import typer
 
 from ..schemas.problems import InputError, Problem, counted
+from . import options
 from .problems import print_problems, print_warnings
 
 COUNTED_KINDS = ("plant", "customer", "product", "period")
 
 
-def check(
-    data: Annotated[Path, typer.Argument(help="A folder with a file for each table, or one workbook.")],
-    config: Annotated[Path | None, typer.Option(help="A YAML file of settings.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")] = False,
-) -> None:
+def check(data: options.Data, config: options.Config = None, as_json: options.AsJson = False) -> None:
     """List every fault in the tables, without planning."""
     from ..tables import read_case
     from .config import load_settings

@@ -1,14 +1,14 @@
 """Settings from the config file and from flags."""
 
 import sys
-from pathlib import Path
 from typing import Any
 
 from ..pipeline.config import config_beside, read_settings
 from ..schemas.settings import Settings
+from ..tables.places import Location
 
 
-def load_settings(config: Path | None, data: Path | None, **flag_overrides: Any) -> Settings:
+def load_settings(config: Location | None, data: Location | None, **flag_overrides: Any) -> Settings:
     """A flag beats the file, and a flag that is None was not given."""
     if config is None and data is not None and (config := config_beside(data)):
         print(f"Using the settings in {config}", file=sys.stderr)

@@ -8,15 +8,18 @@ from typing import Annotated
 import typer
 
 from .check import check
+from .history import history
 from .importing import orlib
 from .init import init
+from .problems import describe_os_error
+from .resume import resume
 from .run import run
 from .verify import verify
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 importers = typer.Typer(help="Turn a file of another format into tables.", rich_markup_mode=None)
 importers.command()(orlib)
-for command in (run, check, verify, init):
+for command in (run, check, resume, history, verify, init):
     app.command()(command)
 app.add_typer(importers, name="import")
 
@@ -46,6 +49,9 @@ def main() -> None:
         code = app(prog_name="sectorplan", standalone_mode=False)
     except typer.TyperException as error:
         code = _refuse_usage(error)
+    except OSError as error:
+        print(describe_os_error(error), file=sys.stderr)
+        code = 1
     for stream in (sys.stdout, sys.stderr):
         with suppress(BrokenPipeError):
             stream.flush()
@@ -55,11 +61,14 @@ def main() -> None:
 
 
 def _refuse_usage(error: typer.TyperException) -> int:
+    from ..tables.places import without_secrets
+
+    message = without_secrets(error.format_message())
     context = getattr(error, "ctx", None)
     command = context.command_path if context else "sectorplan"
-    print(f"Error: {error.format_message()}\nSee '{command} --help'.", file=sys.stderr)
+    print(f"Error: {message}\nSee '{command} --help'.", file=sys.stderr)
     if "--json" in sys.argv:
         from .summary import print_json
 
-        print_json({}, problems=[{"message": error.format_message()}])
+        print_json({}, problems=[{"message": message}])
     return 2

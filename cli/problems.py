@@ -25,6 +25,10 @@ def print_problems(problems: Iterable[Problem]) -> None:
     print(f"Found {counted(len(lines), 'problem')}:", *lines, sep="\n  ", file=sys.stderr)
 
 
+def describe_os_error(error: OSError) -> str:
+    return printable(f"Error: {error.strerror or error}" + (f": {error.filename}" if error.filename else ""))
+
+
 def print_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
         print(f"Warning: {printable(warning)}", file=sys.stderr)

@@ -1,122 +1,144 @@
-"""One `sectorplan run`, from the request to the exit code."""
+"""What the commands that plan have in common: signals, progress, errors and exit codes."""
 
 import gc
 import os
 import sys
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING
 
+from ..pipeline.monitor import Monitor
 from ..schemas.problems import InputError
-from .config import load_settings
-from .problems import print_problems, print_warnings
+from ..tables.places import Location, without_secrets
+from .problems import describe_os_error, print_problems, print_warnings
 from .progress import Progress, show_progress
 from .signals import Interrupted, Signals
 from .summary import print_json, print_summary
+from .text import printable
 
 if TYPE_CHECKING:
-    from ..pipeline.running import Run
+    from ..pipeline.resuming import Resumption
+    from ..pipeline.running import NewRun, Run
+    from ..schemas.case import Case
     from ..schemas.settings import Settings
 
 EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "no_plan": 4}
+CANCELLED = 143
 
 # Libraries read these as they are imported. What the user has set stays.
-_ENVIRONMENT = {
+ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",  # The workers are the only parallelism.
     "OPENBLAS_NUM_THREADS": "1",
     "MKL_NUM_THREADS": "1",
     "DO_NOT_TRACK": "1",
-    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",  # The command prints its own progress and errors.
-    "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL",
     "PREFECT_LOGGING_LOGGERS_PREFECT_TASK_RUNS_LEVEL": "WARNING",  # Or each task run logs that it finished.
 }
+# The command prints its own progress and errors.
+_QUIET = {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL", "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL"}
 
 
-@dataclass(frozen=True)
-class Request:
-    data: Path
-    out: Path
-    config: Path | None
-    flags: dict[str, Any]
-    with_prefect: bool
-    as_json: bool
+class Session:
+    def __init__(self, as_json: bool) -> None:
+        self.as_json, self.signals, self.display = as_json, Signals(), ExitStack()
+        self.progress: Progress = self.display.enter_context(show_progress(self.signals.stop))
+        self.monitor = Monitor(self.progress.note, self.progress.iteration, self.signals.stop)
+
+    def read(self, data: Location, settings: "Settings") -> "Case":
+        with without_collector():
+            import pyarrow
+
+            from ..tables import read_case
+
+        pyarrow.set_cpu_count(settings.threads)
+        pyarrow.set_io_thread_count(settings.threads)
+        self.progress.doing("Reading the tables")
+        with self.monitor.timing("read"):
+            case = read_case(data, settings.input)
+        for warning in case.warnings:
+            self.progress.note(f"Warning: {warning}")
+        return case
+
+    @contextmanager
+    def planning(self, with_prefect: bool) -> Iterator[None]:
+        """Within this the kernels are loaded, Prefect has a server, and a signal only asks the loop to stop.
+
+        The live display ends with it.
+        """
+        self.progress.doing("Starting")
+        with self.display, ExitStack() as server:
+            with without_collector():
+                if with_prefect:
+                    from ..flows.launching import prefect_api
+
+                    server.enter_context(prefect_api(self.monitor))
+                else:
+                    from ..pipeline.running import load_kernels
+
+                    load_kernels(self.monitor)
+            self.signals.defer()
+            self.progress.doing("Planning")
+            yield
+            self.progress.doing("Waiting for Prefect to record the run" if with_prefect else "Ending")
+
+    def carry_out(self, order: "NewRun | Resumption", with_prefect: bool) -> int:
+        """Do one run, print its result, and return the exit code."""
+        with self.planning(with_prefect):
+            if with_prefect:
+                from ..flows.cancelling import off_main_thread
+                from ..flows.planning import run_as_flow
+
+                run = off_main_thread(lambda: run_as_flow(order, self.monitor))
+            else:
+                from ..pipeline.running import run_plainly
+
+                run = run_plainly(order, self.monitor)
+        return self.show(run)
+
+    def show(self, run: "Run") -> int:
+        self.display.close()
+        if self.as_json:
+            print_json(
+                run.manifest.summary(), run.manifest.problems if run.outcome.status == "infeasible" else None
+            )
+        else:
+            print_summary(run)
+        if run.outcome.stop_reason == "interrupted":
+            print(printable(f"To go on: sectorplan resume {run.manifest.run_dir}"), file=sys.stderr)
+            return CANCELLED
+        return EXIT_CODES[run.outcome.status]
 
 
-def run_session(request: Request) -> int:
-    for name, value in _ENVIRONMENT.items():
+def run_session(work: Callable[[Session], int], as_json: bool) -> int:
+    """The exit code is that of `work`, unless it fails or a signal comes."""
+    for name, value in (ENVIRONMENT | _QUIET).items():
         os.environ.setdefault(name, value)
-    signals = Signals()
+    session = Session(as_json)
+    signals, problems = session.signals, None
     try:
-        settings = load_settings(request.config, request.data, **request.flags)
-        with show_progress(signals.stop) as progress:
-            run = _run(request, settings, signals, progress)
+        with session.display:
+            code = work(session)
+        return signals.exit_code or code
     except InputError as error:
         print_warnings(error.warnings)
         print_problems(error.problems)
-        return _end_with_no_run(request, 2, [problem.to_json() for problem in error.problems])
+        code, problems = 2, [problem.to_json() for problem in error.problems]
     except (Interrupted, Exception) as error:
         # A library may wrap Interrupted in an error of its own, so ask the signals.
         if signals.exit_code and not signals.deferred:
             print("Interrupted before planning began. Nothing is written.", file=sys.stderr)
-            return _end_with_no_run(request, signals.exit_code)
-        message = _describe_failure(error)
-        print(message, file=sys.stderr)
-        return _end_with_no_run(request, 1, [{"message": message}])
-
-    if request.as_json:
-        print_json(
-            run.manifest.summary(), run.manifest.problems if run.outcome.status == "infeasible" else None
-        )
-    else:
-        print_summary(run)
-    return signals.exit_code or EXIT_CODES[run.outcome.status]
-
-
-def _run(request: Request, settings: "Settings", signals: Signals, progress: Progress) -> "Run":
-    with _without_collector():
-        import pyarrow
-
-        from ..pipeline.running import Monitor, load_kernels, plain_stages, run_to_folder
-        from ..store.writing import prepare_parent
-        from ..tables import read_case
-
-    pyarrow.set_cpu_count(settings.threads)
-    pyarrow.set_io_thread_count(settings.threads)
-    monitor = Monitor(progress.note, progress.iteration, signals.stop)
-    progress.doing("Reading the tables")
-    with monitor.timing("read"):
-        case = read_case(request.data, settings.input)
-    for warning in case.warnings:
-        progress.note(f"Warning: {warning}")
-    prepare_parent(request.out)
-
-    progress.doing("Starting")
-    if not request.with_prefect:
-        with _without_collector():
-            load_kernels(monitor)
-        signals.defer()
-        progress.doing("Planning")
-        with plain_stages(settings, monitor) as stages:
-            return run_to_folder(case, settings, stages, monitor, request.out)
-
-    with _without_collector():
-        from ..flows.launching import prefect_api, run_flow
-        from ..flows.planning import Handover
-
-    shared = Handover(monitor, case)
-    with prefect_api(shared):
-        signals.defer()
-        progress.doing("Planning")
-        run = run_flow(shared, data=request.data, out=request.out, config=request.config, settings=settings)
-        progress.doing("Waiting for Prefect to record the run")
-    return run
+            code = signals.exit_code
+        else:
+            message = "\n".join([_describe_failure(error), *getattr(error, "__notes__", [])])
+            print(message, file=sys.stderr)
+            code, problems = 1, [{"message": message}]
+    if as_json:
+        print_json({}, problems)
+    return code
 
 
 @contextmanager
-def _without_collector() -> Iterator[None]:
+def without_collector() -> Iterator[None]:
     """Imports make a million objects that live to the end. Sweeping them again and again is wasted time."""
     gc.disable()
     try:
@@ -132,14 +154,9 @@ def _describe_failure(error: BaseException) -> str:
     if isinstance(error, AuditError):
         return f"Error: {error}"
     if isinstance(error, OSError):
-        return f"Error: {error.strerror or error}" + (f": {error.filename}" if error.filename else "")
+        return describe_os_error(error)
     if isinstance(error, MemoryError):
         return "Error: the machine ran out of memory."
-    traceback.print_exception(error)  # A bug of ours: whoever reports it needs the place.
-    return f"Error: sectorplan failed with {type(error).__name__}: {error}"
-
-
-def _end_with_no_run(request: Request, code: int, problems: list[dict[str, Any]] | None = None) -> int:
-    if request.as_json:
-        print_json({}, problems)
-    return code
+    # A bug of ours: whoever reports it needs the place.
+    print(without_secrets("".join(traceback.format_exception(error))), file=sys.stderr)
+    return without_secrets(f"Error: sectorplan failed with {type(error).__name__}: {error}")

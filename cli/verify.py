@@ -1,23 +1,59 @@
 """`sectorplan verify`."""
 
-from pathlib import Path
-from typing import Annotated
+import json
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import typer
 
+from . import options
+from .text import printable
 
-def verify(run_dir: Annotated[Path, typer.Argument(metavar="RUN_DIR", help="A run's folder.")]) -> None:
+if TYPE_CHECKING:
+    from ..pipeline.verifying import Verdict
+
+
+def verify(run_dir: options.RunDir, as_json: options.AsJson = False) -> None:
     """Check that a run is intact and its plan is true.
 
-    Compares every file with its hash, checks the plan against the stored inputs, and costs it again.
-    Exits 0 if all is well and 1 if not.
+    Compares every file with its hash, checks the plan against the stored inputs, costs it again, and
+    recomputes the bound that the stored prices prove. Exits 0 if all is well and 1 if not.
     """
     from ..pipeline.verifying import verify_run
-    from .text import printable
+    from ..tables.places import without_secrets
 
-    if faults := verify_run(run_dir):
-        print(f"{run_dir} is not sound:")
-        for fault in faults:
-            print(f"  {printable(fault)}")
-        raise typer.Exit(1)
-    print(f"{run_dir} is sound: every hash matches, and any plan keeps the rules and costs what it says.")
+    verdict = verify_run(run_dir)
+    if as_json:
+        problems = [{"message": fault} for fault in verdict.faults]
+        bounds = {"price_bound": verdict.price_bound, "needs_replay": verdict.needs_replay}
+        print(json.dumps({"sound": not problems, "problems": problems} | bounds))
+    else:
+        print(printable(f"{without_secrets(run_dir)} is {'not ' if verdict.faults else ''}sound:"))
+        for line in verdict.faults or _findings(verdict):
+            print(f"  {printable(line)}")
+    raise typer.Exit(1 if verdict.faults else 0)
+
+
+def _findings(verdict: "Verdict") -> Iterator[str]:
+    from ..pipeline.wording import money, percent
+    from ..schemas.outcome import relative_gap
+
+    manifest, replay = verdict.manifest, "To check it, run `sectorplan replay`."
+    assert manifest
+    yield f"All {len(manifest.files_written)} files match their hashes."
+    if manifest.total_cost is not None:
+        yield f"The plan keeps every rule of the stored inputs, and costs {money(manifest.total_cost)}."
+    if manifest.status == "infeasible":
+        yield f"That no plan exists is not proved again here. {replay}"
+    if manifest.lower_bound is None:
+        return
+    claimed = money(manifest.lower_bound)
+    if verdict.price_bound is None:
+        yield f"No prices are stored for the lower bound of {claimed}. {replay}"
+    elif not verdict.needs_replay:
+        yield f"The stored prices prove the whole lower bound of {claimed}. None of it rests on branching."
+    else:
+        gap = relative_gap(manifest.total_cost, verdict.price_bound)
+        within = "" if gap is None else f", which is a gap of {percent(gap)}"
+        yield f"The stored prices prove a lower bound of {money(verdict.price_bound)}{within}."
+        yield f"The other {money(verdict.needs_replay)} of the claimed {claimed} rests on branching. {replay}"

@@ -1,12 +1,10 @@
-"""Run the flow for the command line, on the configured Prefect server or on a local one."""
+"""A Prefect server for the command line: the configured one, or a local one."""
 
 import os
 import threading
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from typing import Any
 from urllib.parse import urlsplit
 
 import httpx
@@ -16,8 +14,10 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import get_current_settings
 
-from ..pipeline.running import Run, load_kernels
-from .planning import Handover, NoPlanError, handover, plan
+from ..pipeline.monitor import Monitor
+from ..pipeline.running import load_kernels
+from ..tasks.stages import submitted
+from .cancelling import off_main_thread  # noqa: F401
 from .server import ServerError, local_server
 
 _RECORDING_SECONDS = 120
@@ -25,11 +25,10 @@ _RECORDS_LOST = "Warning: the Prefect server did not record every task run. The 
 
 
 @contextmanager
-def prefect_api(shared: Handover) -> Iterator[None]:
+def prefect_api(monitor: Monitor) -> Iterator[None]:
     """Within this, Prefect has a server that answers."""
-    monitor = shared.monitor
     if url := get_current_settings().api.url:
-        _require_answer(url)
+        require_answer(url)
         load_kernels(monitor)
         try:
             yield
@@ -49,29 +48,8 @@ def prefect_api(shared: Handover) -> Iterator[None]:
         try:
             yield
         finally:
-            if not (_deliver_events() and _all_recorded(shared)):
+            if not (_deliver_events() and _all_recorded()):
                 monitor.note(_RECORDS_LOST)
-
-
-def run_flow(shared: Handover, **parameters: Any) -> Run:
-    def call() -> None:
-        handover.set(shared)
-        plan(**parameters)
-
-    try:
-        # On the main thread Prefect would take over SIGTERM, and crash the run before its plan is written.
-        with ThreadPoolExecutor(1) as pool:
-            pool.submit(call).result()
-    except NoPlanError:
-        pass
-    except Exception as error:
-        if shared.stages is None:
-            raise ServerError(f"The Prefect server did not accept the flow run: {error}") from error
-        if shared.run is None:
-            raise
-        shared.monitor.note(f"Warning: the run is written, but Prefect did not record its end: {error}")
-    assert shared.run
-    return shared.run
 
 
 def _connection_error() -> Exception | None:
@@ -79,7 +57,7 @@ def _connection_error() -> Exception | None:
         return client.api_healthcheck()
 
 
-def _require_answer(url: str) -> None:
+def require_answer(url: str) -> None:
     if error := _connection_error():
         host = urlsplit(url).netloc
         shown = url.replace(host, host.rpartition("@")[2])  # with no password
@@ -107,18 +85,18 @@ def _deliver_events() -> bool:
             return False
 
 
-def _all_recorded(shared: Handover) -> bool:
+def _all_recorded() -> bool:
     """Task runs are recorded in the background, and a server that stops too soon loses the last of them."""
-    if shared.stages is None:
+    if not submitted:
         return True
     finished = {
-        "flow_runs": {"id": {"any_": [shared.flow_run_id]}},
+        "flow_runs": {"id": {"any_": list(submitted)}},
         "task_runs": {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED", "CANCELLED"]}}},
     }
     deadline = time.monotonic() + _RECORDING_SECONDS
     with get_client(sync_client=True) as client, suppress(httpx.HTTPError):
         while time.monotonic() < deadline:
-            if client.request("POST", "/task_runs/count", json=finished).json() >= shared.stages.submitted:
+            if client.request("POST", "/task_runs/count", json=finished).json() >= submitted.total():
                 return True
             time.sleep(0.2)
     return False

@@ -4,17 +4,20 @@ import logging
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from ..schemas.manifest import Carried
 from ..schemas.outcome import Cause, Status, StopReason
 from ..schemas.settings import Settings
 from ..store.history import History
 from ..tables import read_case
+from ..tables.places import Location, Place
 from .config import config_beside, read_settings
-from .running import Monitor, audited_outcome, plain_stages
+from .monitor import Monitor
+from .running import audited_outcome, plain_stages, ready
+from .warming import start_of, warm_files
 
 
 @dataclass(frozen=True)
@@ -42,20 +45,21 @@ def solve(
     `settings` is a Settings, a mapping, or the path of a YAML file, and keywords such as `time_limit=10`
     beat it. Raises InputError, with every problem, if the tables or the settings are not valid.
     """
-    source = Path(data) if isinstance(data, str | os.PathLike) else data
-    config = config_beside(source) if isinstance(source, Path) else None
+    config: Location | None = config_beside(data) if isinstance(data, str | os.PathLike) else None
     if isinstance(settings, Settings):
         overrides = settings.model_dump(exclude_unset=True) | overrides
     elif isinstance(settings, Mapping):
         overrides = {**settings, **overrides}
     elif settings is not None:
-        config = Path(settings)
+        config = settings
     chosen = read_settings(config, overrides)
-    case = read_case(source, chosen.input)
+    case = read_case(data, chosen.input)
 
     monitor, history = Monitor(note=logging.getLogger("sectorplan").warning), History()
-    with plain_stages(chosen, monitor) as stages:
-        outcome = audited_outcome(case, chosen, stages, monitor, history.add)
+    warm, files = warm_files(chosen.warm_start, Place("runs"), logging.getLogger("sectorplan").info)
+    start = start_of(warm, Carried(), files.__getitem__)
+    with plain_stages(chosen, monitor) as threads, ready(chosen, threads, monitor) as stages:
+        outcome = audited_outcome(case, chosen, stages, monitor, history.add, start)
     return Result(
         status=outcome.status,
         stop_reason=outcome.stop_reason,

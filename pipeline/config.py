@@ -1,24 +1,30 @@
 """Settings from a YAML file, and what overrides it."""
 
-from pathlib import Path
 from typing import Any
 
 import yaml
 
 from ..schemas.problems import InputError, Problem
 from ..schemas.settings import Settings, parse_settings
+from ..tables.places import Location, Place, cause_of, is_passing, locate
 
 DEFAULT_NAME = "sectorplan.yaml"
 
 
-def config_beside(data: Path) -> Path | None:
+def config_beside(data: Location) -> Place | None:
     """sectorplan.yaml in the DATA folder, or beside the workbook, if it is there."""
-    path = (data if data.is_dir() else data.parent) / DEFAULT_NAME
-    return path if data.exists() and path.is_file() else None
+    place = locate(data)
+    try:
+        path = (place if place.is_dir() else place.parent) / DEFAULT_NAME
+        return path if place.exists() and path.is_file() else None
+    except OSError as error:
+        if is_passing(error):
+            raise
+        raise InputError([Problem(f"Cannot be read: {cause_of(error)}.", str(place))]) from None
 
 
-def read_settings(config: Path | None, overrides: dict[str, Any]) -> Settings:
-    values = _read_yaml(config) if config else {}
+def read_settings(config: Location | None, overrides: dict[str, Any]) -> Settings:
+    values = _read_yaml(locate(config)) if config else {}
     # The file is checked alone first, so that each fault is blamed on the place it came from.
     parse_settings({k: v for k, v in values.items() if k not in overrides}, origin=str(config))
     return parse_settings(values | overrides)
@@ -39,11 +45,13 @@ class _UniqueKeyLoader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-def _read_yaml(path: Path) -> dict[str, Any]:
+def _read_yaml(path: Place) -> dict[str, Any]:
     try:
-        values = yaml.load(path.read_bytes(), Loader=_UniqueKeyLoader)
+        values = yaml.load(path.read(), Loader=_UniqueKeyLoader)
     except OSError as error:
-        fault = f"cannot be read: {error.strerror}"
+        if is_passing(error):
+            raise
+        fault = f"cannot be read: {cause_of(error)}"
     except yaml.MarkedYAMLError as error:
         line = f" at line {error.problem_mark.line + 1}" if error.problem_mark else ""
         fault = f"is not valid YAML{line}: {error.problem}"

@@ -1,44 +1,84 @@
 """One run, with or without Prefect: compile, loop, audit, write."""
 
-import threading
-import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
-from pathlib import Path
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, replace
+from typing import Protocol
 
 from ..schemas.case import Case
 from ..schemas.manifest import Manifest
-from ..schemas.outcome import Iteration, Outcome
+from ..schemas.outcome import Iteration, Outcome, Start
 from ..schemas.settings import Settings
 from ..solver.compiling import compile_kernels
-from ..store.writing import RunWriter
+from ..store.files import parquet_files
+from ..store.stored import StoredRun
+from ..store.writing import RunWriter, working_with
+from ..tables.places import Location, locate
 from .audit import AuditError, audit
 from .loop import run_loop
+from .monitor import Monitor
 from .stages import Job, PlainStages, Stages
-
-
-@dataclass
-class Monitor:
-    """The caller's side of a run: it hears of progress, can set `stop`, and keeps the phases' times."""
-
-    note: Callable[[str], None] = lambda message: None
-    progress: Callable[[Iteration], None] = lambda iteration: None
-    stop: threading.Event = field(default_factory=threading.Event)
-    times: dict[str, float] = field(default_factory=dict)
-
-    @contextmanager
-    def timing(self, phase: str) -> Iterator[None]:
-        start = time.perf_counter()
-        yield
-        self.times[phase] = self.times.get(phase, 0.0) + time.perf_counter() - start
+from .warming import start_of, warm_files
 
 
 @dataclass(frozen=True)
 class Run:
     manifest: Manifest
     outcome: Outcome
+
+
+class Order(Protocol):
+    """A run to do: a new one, or a stored one to resume."""
+
+    @property
+    def settings(self) -> Settings: ...
+
+    def carry_out(self, stages: Stages, monitor: Monitor, flow_run_id: str | None) -> Run: ...
+
+
+@dataclass(frozen=True)
+class NewRun:
+    case: Case
+    settings: Settings
+    out: Location
+    data: str | None = None  # where the case was read from
+    scenario: str | None = None
+
+    def carry_out(self, stages: Stages, monitor: Monitor, flow_run_id: str | None) -> Run:
+        def create() -> RunWriter:
+            out = locate(self.out)
+            warm, files = warm_files(self.settings.warm_start, out, monitor.note)
+            origin = {
+                "data": self.data and str(locate(self.data).absolute()),
+                "scenario": self.scenario,
+                "warm_start": warm,
+            }
+            return RunWriter.create(
+                out, self.case, files, **origin, **working_with(self.settings, flow_run_id)
+            )
+
+        with ready(self.settings, stages, monitor) as stages:
+            with monitor.timing("write_inputs"):
+                [writer] = stages("write", [Job("write the inputs", create)])
+            with closing(writer):
+                return run_into(writer, self.case, self.settings, stages, monitor)
+
+
+def run_plainly(order: Order, monitor: Monitor) -> Run:
+    with plain_stages(order.settings, monitor) as stages:
+        return order.carry_out(stages, monitor, None)
+
+
+def pool_size(settings: Settings) -> int:
+    """With Dask a thread only waits for its job, so there is one for every job that a stage may have."""
+    return 256 if settings.dask else settings.threads
+
+
+@contextmanager
+def plain_stages(settings: Settings, monitor: Monitor) -> Iterator[Stages]:
+    with ThreadPoolExecutor(pool_size(settings)) as pool, monitor.stopping_on_error():
+        yield PlainStages(pool)
 
 
 def load_kernels(monitor: Monitor) -> None:
@@ -48,27 +88,28 @@ def load_kernels(monitor: Monitor) -> None:
 
 
 @contextmanager
-def plain_stages(settings: Settings, monitor: Monitor) -> Iterator[Stages]:
-    with ThreadPoolExecutor(settings.threads) as pool, stopping_on_error(monitor):
-        yield PlainStages(pool)
+def ready(settings: Settings, stages: Stages, monitor: Monitor) -> Iterator[Stages]:
+    """The stages, with the kernels loaded, and sending jobs to the cluster if the settings name one."""
+    load_kernels(monitor)
+    with ExitStack() as stack:
+        if settings.dask:
+            from .cluster import cluster_stages
 
-
-@contextmanager
-def stopping_on_error(monitor: Monitor) -> Iterator[None]:
-    """A pool waits for its jobs when it closes, so after an error or Ctrl-C they must be told to end."""
-    try:
-        yield
-    except BaseException:
-        monitor.stop.set()
-        raise
+            with monitor.timing("connect"):
+                stages = stack.enter_context(cluster_stages(settings, stages, monitor))
+        yield stages
 
 
 def audited_outcome(
-    case: Case, settings: Settings, stages: Stages, monitor: Monitor, record: Callable[[Iteration], None]
+    case: Case,
+    settings: Settings,
+    stages: Stages,
+    monitor: Monitor,
+    record: Callable[[Iteration], None],
+    start: Start,
 ) -> Outcome:
     """No plan leaves here without passing the audit."""
-    load_kernels(monitor)
-    outcome = run_loop(case, settings, stages, record, monitor.stop)
+    outcome = run_loop(case, settings, stages, record, monitor.stop, start)
     if (cost := outcome.total_cost) is not None:
         with monitor.timing("audit"):
             [faults] = stages("audit", [Job("audit the plan", lambda: audit(case, outcome.plan, cost))])
@@ -77,27 +118,43 @@ def audited_outcome(
     return outcome
 
 
-def run_to_folder(
+def run_into(
+    writer: RunWriter,
     case: Case,
     settings: Settings,
     stages: Stages,
     monitor: Monitor,
-    out: Path,
-    flow_run_id: str | None = None,
+    checkpoint: bytes | None = None,
 ) -> Run:
-    with monitor.timing("write_inputs"):
-        writer = RunWriter(out, case, settings, flow_run_id)
-
     def record(iteration: Iteration) -> None:
         writer.record(iteration)
         monitor.progress(iteration)
 
     try:
-        outcome = audited_outcome(case, settings, stages, monitor, record)
-        with monitor.timing("write_plan"):
-            stages("write", [Job("write the plan", lambda: writer.write_tables("plan", outcome.plan))])
-        return Run(writer.finish(outcome, monitor.times | outcome.phase_seconds), outcome)
+        begun = writer.manifest
+        start = start_of(begun.warm_start, begun.carried, StoredRun(writer.folder, begun).read)
+        start = replace(start, checkpoint=checkpoint, seconds=begun.resumed_at)
+        outcome = audited_outcome(case, settings, stages, monitor, record, start)
+        stages("write", [Job("write the plan", lambda: _write_result(writer, case, outcome, monitor))])
     except BaseException as error:
-        with suppress(OSError):  # On a full disk this write fails too, and the first error is the news.
-            writer.fail(error)
+        writer.fail(error)
+        error.add_note(f"The run so far is kept. To go on: sectorplan resume {writer.folder}")
         raise
+    return Run(writer.manifest, outcome)
+
+
+def _write_result(writer: RunWriter, case: Case, outcome: Outcome, monitor: Monitor) -> None:
+    with monitor.timing("write_plan"):
+        writer.write(parquet_files("plan", outcome.plan) | parquet_files("evidence", outcome.evidence))
+    ending = writer.ending(outcome)
+    with monitor.timing("report"):
+        try:
+            from ..report.files import report_files
+
+            files = report_files(StoredRun(writer.folder, writer.draft(**ending), case))
+        except Exception as error:  # The plan matters more than its presentation.
+            files, ending["error"] = {}, f"The report could not be made: {type(error).__name__}: {error}"
+            monitor.note(f"Warning: {ending['error']}")
+        writer.write(files)
+    writer.finish(**ending, times=monitor.times | outcome.phase_seconds)
+    monitor.times.clear()  # The monitor may serve another run.

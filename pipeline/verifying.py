@@ -1,40 +1,64 @@
-"""Is a stored run intact, and is its plan true?"""
+"""Is a stored run intact, is its plan true, and how much of its bound do its prices prove?"""
 
 from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import dataclass
 
-from ..schemas.input_settings import InputSettings
 from ..schemas.manifest import Manifest
 from ..schemas.outcome import relative_gap
 from ..schemas.problems import InputError
-from ..store.reading import BrokenRunError, changed_files, read_manifest, read_plan
-from ..tables import read_case
+from ..store.stored import BrokenRunError, StoredRun
+from ..tables.places import Location
 from .audit import TOLERANCE, audit
+from .price_bound import price_bound
 
 
-def verify_run(folder: Path) -> list[str]:
-    """A sentence for each fault; none if the hashes match and the plan passes the audit."""
+@dataclass(frozen=True)
+class Verdict:
+    faults: list[str]  # a sentence for each; none if the run is sound
+    manifest: Manifest | None = None
+    price_bound: float | None = None  # as computed here
+    needs_replay: float | None = None  # how much of the claimed bound lies above it
+
+
+def verify_run(location: Location) -> Verdict:
     try:
-        manifest = read_manifest(folder)
+        run = StoredRun(location)
+        manifest = run.manifest
+        if manifest.status is None:
+            return Verdict(
+                [f"The run has not finished. {manifest.error or 'It is still going, or it was killed.'}"]
+            )
+        run.require_intact()
+        plan, case = run.plan(), run.case
+        has_plan = manifest.status in ("optimal", "feasible")
+        if has_plan != bool(plan) or has_plan != (manifest.total_cost is not None):
+            return Verdict(
+                [f"The status {manifest.status} does not fit the plan and the total cost that are stored."]
+            )
+        faults = [] if manifest.total_cost is None else audit(case, plan, manifest.total_cost)
+        faults += _claim_faults(manifest)
+        return _with_bound(run, faults or list(_history_faults(run)))
     except BrokenRunError as error:
-        return [str(error)]
-    if manifest.status is None:
-        return [f"The run has not finished. {manifest.error or 'It is still going, or it was killed.'}"]
-    if faults := changed_files(folder, manifest):
-        return faults
-    plan = read_plan(folder)
-    has_plan = manifest.status in ("optimal", "feasible")
-    if has_plan != bool(plan) or has_plan != (manifest.total_cost is not None):
-        return [f"The status {manifest.status} does not fit the plan and the total cost that are stored."]
-    if manifest.total_cost is None:
-        return []
-    # The stored inputs already have our names and units: of the input settings, only the limits apply.
-    limits = InputSettings(limits=manifest.settings.get("input", {}).get("limits", {}))
-    try:
-        case = read_case(folder / "inputs", limits)
+        return Verdict([problem.message for problem in error.problems])
     except InputError as error:
-        return [f"The stored inputs are not valid: {problem}" for problem in error.problems]
-    return [*audit(case, plan, manifest.total_cost), *_claim_faults(manifest)]
+        return Verdict([str(problem) for problem in error.problems])
+    except (AttributeError, KeyError, TypeError, ValueError) as error:  # Its hash was changed along with it.
+        return Verdict([f"A stored table is not as sectorplan writes it: {type(error).__name__}: {error}"])
+
+
+def _with_bound(run: StoredRun, faults: list[str]) -> Verdict:
+    manifest, multipliers = run.manifest, run.evidence().get("multipliers")
+    if manifest.price_bound is None or manifest.lower_bound is None:
+        return Verdict(faults, manifest)
+    if multipliers is None:
+        return Verdict([*faults, "A price bound is claimed, but no multipliers are stored."], manifest)
+    bound, size = price_bound(run.case, multipliers)
+    if not manifest.price_bound - bound <= TOLERANCE * size:
+        faults.append(
+            f"The price bound is given as {manifest.price_bound!r}, but the stored prices prove {bound!r}."
+        )
+    beyond = manifest.lower_bound - bound
+    return Verdict(faults, manifest, bound, beyond if beyond > TOLERANCE * size else 0.0)
 
 
 def _claim_faults(manifest: Manifest) -> Iterator[str]:
@@ -45,3 +69,14 @@ def _claim_faults(manifest: Manifest) -> Iterator[str]:
         yield "The lower bound is above the cost of the plan."
     elif manifest.status == "optimal" and (gap is None or gap > manifest.settings.get("gap", 0) + TOLERANCE):
         yield f"The status is optimal, but the gap of {gap} is more than was asked."
+
+
+def _history_faults(run: StoredRun) -> Iterator[str]:
+    manifest, history = run.manifest, run.history()
+    if not manifest.iterations == len(history) == len(manifest.iteration_details):
+        yield f"The manifest counts {manifest.iterations} iterations, but the history has {len(history)}."
+    elif len(history) and manifest.lower_bound is not None:
+        reached = [*history.lower_bound.dropna(), manifest.price_bound, manifest.carried.bound]
+        slack = TOLERANCE * abs(manifest.lower_bound)
+        if not any(bound is not None and bound >= manifest.lower_bound - slack for bound in reached):
+            yield "The lower bound is above any that the history shows."

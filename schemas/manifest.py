@@ -1,11 +1,14 @@
 """manifest.json: what a run was asked, what it found, and the hash of every file."""
 
 from datetime import datetime
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from .outcome import Status, StopReason
+
+# A path that stays inside the run folder.
+FileName = Annotated[str, Field(pattern=r"^\w[\w.-]*(/\w[\w.-]*)*$")]
 
 
 class Summary(BaseModel):
@@ -22,9 +25,35 @@ class Summary(BaseModel):
     seconds: float | None = None
 
 
+class Earlier(Summary):
+    """What the run had come to before it was resumed. The files that were replaced are in `folder`."""
+
+    folder: str = Field(pattern=r"^earlier/\d+$")
+    stop_reason: StopReason | None
+    finished: datetime | None
+
+
+class WarmStart(BaseModel):
+    """The run that this one began from, and the copies of its tables in this folder."""
+
+    run_dir: str
+    selection: str
+    multipliers: str | None
+
+
+class Carried(BaseModel):
+    """The best of the work that a resume had to set aside. The run never ends behind it."""
+
+    selection: str | None = None  # a file in this folder
+    cost: float | None = None
+    bound: float | None = None
+    bound_from: str | None = None  # the earlier folder whose run proved it
+
+
 class Manifest(Summary):
     format_version: Literal[1] = 1
     stop_reason: StopReason | None = None
+    price_bound: float | None = None
     error: str | None = None
     problems: list[dict[str, Any]] = Field(default_factory=list)
     warnings: list[str]
@@ -35,8 +64,16 @@ class Manifest(Summary):
     finished: datetime | None = None
     times: dict[str, float] = Field(default_factory=dict)
     flow_run_id: str | None
+    data: str | None = None
+    scenario: str | None = None
+    input_fingerprint: str | None = None
+    warm_start: WarmStart | None = None
+    checkpoint: int | None = None  # the last whole iteration, if the run can go on
+    resumed_at: float = 0.0  # the seconds already spent when it was last resumed
+    carried: Carried = Field(default_factory=Carried)
+    earlier: list[Earlier] = Field(default_factory=list)
     files_read: list[dict[str, Any]]
-    files_written: dict[str, str] = Field(default_factory=dict)
+    files_written: dict[FileName, str] = Field(default_factory=dict)
     iteration_details: list[dict[str, Any]] = Field(default_factory=list)
 
     def summary(self) -> dict[str, Any]:

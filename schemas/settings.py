@@ -45,7 +45,7 @@ class Settings(BaseModel):
     warm_start: str | None = Field(
         default=None,
         min_length=1,
-        description="A run folder whose plan and prices to begin from, or `latest` for the newest beside this run.",
+        description="A run folder whose plan and prices to begin from, or `latest` for the newest.",
     )
     dask: str | None = Field(
         default=None,

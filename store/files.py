@@ -1,28 +1,15 @@
-"""Files that appear whole or not at all, and their hashes."""
+"""Tables as Parquet bytes, and their hashes."""
 
 import hashlib
-from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 
-def write_whole(path: Path, content: bytes) -> str:
-    """Write beside the target and rename, so that no reader sees half a file. Returns the SHA-256."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    try:
-        partial.write_bytes(content)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+def sha256(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
-
-
-def sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def parquet_bytes(frame: pd.DataFrame) -> bytes:
@@ -38,3 +25,22 @@ def _stored_type(kind: pa.DataType) -> pa.DataType:
     if pa.types.is_dictionary(kind):
         return pa.dictionary(kind.index_type, pa.string())
     return pa.string() if pa.types.is_null(kind) else kind
+
+
+def parquet_frame(content: bytes) -> pd.DataFrame:
+    return pq.read_table(pa.BufferReader(content)).to_pandas()
+
+
+def parquet_files(folder: str, tables: dict[str, pd.DataFrame]) -> dict[str, bytes]:
+    return {f"{folder}/{name}.parquet": parquet_bytes(frame) for name, frame in tables.items()}
+
+
+def fingerprint(tables: dict[str, pd.DataFrame]) -> str:
+    """The same for the same validated tables, however they were saved. Only periods have an order."""
+    digest = hashlib.sha256()
+    for name, frame in sorted(tables.items()):
+        columns = sorted(frame.columns)
+        rows = pd.util.hash_pandas_object(frame[columns], index=False).to_numpy()
+        digest.update(repr((name, columns, len(rows))).encode())
+        digest.update((rows if name == "periods" else np.sort(rows)).astype("<u8").tobytes())
+    return digest.hexdigest()

@@ -1,105 +1,181 @@
-"""Write a run folder as the run goes."""
+"""Write a run folder as the run goes. The manifest comes last, so all that it lists is whole."""
 
 import platform
 import secrets
+import shutil
 import tempfile
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import UTC, datetime
 from importlib.metadata import version
-from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import Any, Self
 
 from ..schemas.case import Case
 from ..schemas.manifest import Manifest
 from ..schemas.outcome import Iteration, Outcome
 from ..schemas.problems import InputError, Problem
 from ..schemas.settings import Settings
-from .files import parquet_bytes, write_whole
+from ..tables.places import Place, cause_of, is_partial, is_passing, without_secrets
+from .files import fingerprint, parquet_bytes, parquet_files, sha256
 from .history import History
+from .locking import BusyError, FileLock, Lease, lock
+from .stored import checkpoint_file, is_own
 
 _LIBRARIES = ("sectorplan", "numba", "numpy", "ortools", "pandas", "pandera", "prefect", "pyarrow", "scipy")
+CAN_GO_ON = (None, "time_limit", "max_iterations", "interrupted")  # by stop reason
 
 
-def prepare_parent(out: Path) -> None:
+def prepare_parent(out: Place) -> None:
     """Make the parent of the run folders, or say why runs cannot be written there."""
     try:
-        out.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=out).close()
+        if out.local:
+            out.local.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=out.local).close()
+        else:
+            probe = out / f".probe-{secrets.token_hex(4)}"
+            probe.write(b"")
+            probe.remove()
     except OSError as error:
-        cause = "it is a file" if out.is_file() else error.strerror
+        if is_passing(error):
+            raise
+        cause = "it is a file" if out.local and out.local.is_file() else cause_of(error)
         raise InputError([Problem(message=f"Cannot write run folders in {out}: {cause}.")]) from None
 
 
-class RunWriter:
-    """A new folder under `out`. Its manifest has no status until the run ends."""
+def working_with(settings: Settings, flow_run_id: str | None) -> dict[str, Any]:
+    """The manifest's fields that describe the process at work on the run."""
+    return {
+        "settings": settings.model_dump(mode="json"),
+        "workers": settings.threads,
+        "versions": {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES},
+        "flow_run_id": flow_run_id,
+    }
 
-    def __init__(self, out: Path, case: Case, settings: Settings, flow_run_id: str | None) -> None:
-        started = datetime.now(UTC)
-        self.folder = _new_folder(out, started)
-        self._history = History()
-        self._hashes: dict[str, str] = {}
-        self._details: list[dict[str, Any]] = []
-        self._manifest = Manifest(
-            run_dir=str(self.folder),
+
+class RunWriter:
+    """Holds a run's lock. The manifest has no status until the run ends."""
+
+    def __init__(self, folder: Place, held: FileLock | Lease, manifest: Manifest) -> None:
+        self.folder, self.manifest, self.history, self._lock = folder, manifest, History(), held
+        self.hashes = dict(manifest.files_written)
+
+    @classmethod
+    def create(cls, out: Place, case: Case, files: Mapping[str, bytes], **fields: Any) -> Self:
+        """A new folder under `out`, with the case's tables and `files`. `fields` go in its manifest."""
+        # All is made ready first, so that a folder has no manifest for as short a time as can be.
+        files = {
+            **files,
+            **parquet_files("inputs", case.inputs),
+            "history.parquet": parquet_bytes(History().frame()),
+        }
+        manifest = Manifest(
+            started=datetime.now(UTC),
             warnings=case.warnings,
-            settings=settings.model_dump(mode="json"),
-            workers=settings.threads,
-            versions={"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES},
-            started=started,
-            flow_run_id=flow_run_id,
             files_read=case.files,
+            input_fingerprint=fingerprint(case.inputs),
+            **fields,
         )
-        self.write_tables("inputs", case.inputs)
-        self._write_table("history.parquet", self._history.frame())
-        self._write_manifest()
+        writer = cls(*_new_folder(out, manifest.started), manifest)
+        try:
+            writer.write(files)
+            writer.commit()
+        except BaseException:
+            writer.close()
+            if writer.folder.local:
+                shutil.rmtree(writer.folder.local, ignore_errors=True)
+            raise
+        return writer
+
+    def close(self) -> None:
+        self._lock.release()
 
     def record(self, iteration: Iteration) -> None:
-        self.write_tables(f"iterations/{iteration.number:03d}", iteration.tables)
-        self._details.append({"iteration": iteration.number} | iteration.details)
-        # The history comes last: an iteration that it lists is whole on disk.
-        self._history.add(iteration)
-        self._write_table("history.parquet", self._history.frame())
-
-    def write_tables(self, folder: str, tables: dict[str, pd.DataFrame]) -> None:
-        for name, frame in tables.items():
-            self._write_table(f"{folder}/{name}.parquet", frame)
-
-    def finish(self, outcome: Outcome, times: dict[str, float]) -> Manifest:
-        return self._write_manifest(
-            status=outcome.status,
-            stop_reason=outcome.stop_reason,
-            total_cost=outcome.total_cost,
-            lower_bound=outcome.lower_bound,
-            gap=outcome.gap,
-            iterations=outcome.iterations,
-            seconds=outcome.seconds,
-            problems=[asdict(cause) for cause in outcome.causes],
-            times=times,
-            finished=datetime.now(UTC),
+        number, last_whole = iteration.number, self.manifest.checkpoint
+        files = parquet_files(f"iterations/{number:03d}", iteration.tables)
+        if iteration.checkpoint is not None:
+            files[checkpoint_file(number)] = iteration.checkpoint
+        self.history.add(iteration)
+        self.write(files | {"history.parquet": parquet_bytes(self.history.frame())})
+        self.commit(
+            iteration_details=[
+                *self.manifest.iteration_details[: number - 1],
+                {"iteration": number} | iteration.details,
+            ],
+            checkpoint=last_whole if iteration.checkpoint is None else number,
         )
+        if last_whole and last_whole != self.manifest.checkpoint:
+            (self.folder / checkpoint_file(last_whole)).remove()
+
+    def finish(self, **fields: Any) -> None:
+        """`fields` are those of `ending`, and any more."""
+        self._sweep()
+        last_whole = self.manifest.checkpoint
+        self.commit(**fields)
+        if last_whole and not self.manifest.checkpoint:
+            (self.folder / checkpoint_file(last_whole)).remove()
+
+    def ending(self, outcome: Outcome) -> dict[str, Any]:
+        """The manifest's fields for this outcome."""
+        names = (
+            "status",
+            "stop_reason",
+            "total_cost",
+            "lower_bound",
+            "price_bound",
+            "gap",
+            "iterations",
+            "seconds",
+        )
+        return {name: getattr(outcome, name) for name in names} | {
+            "problems": [asdict(cause) for cause in outcome.causes],
+            "checkpoint": self.manifest.checkpoint if outcome.stop_reason in CAN_GO_ON else None,
+            "finished": datetime.now(UTC),
+        }
 
     def fail(self, error: BaseException) -> None:
-        self._write_manifest(error=f"{type(error).__name__}: {error}", finished=datetime.now(UTC))
+        with suppress(OSError, BusyError):  # On a full disk this fails too, and the first error is the news.
+            self.commit(error=without_secrets(f"{type(error).__name__}: {error}"), finished=datetime.now(UTC))
 
-    def _write_table(self, name: str, frame: pd.DataFrame) -> None:
-        self._hashes[name] = write_whole(self.folder / name, parquet_bytes(frame))
+    def write(self, files: Mapping[str, bytes]) -> None:
+        for name, content in files.items():
+            self._lock.confirm()
+            (self.folder / name).write(content)
+            self.hashes[name] = sha256(content)
 
-    def _write_manifest(self, **fields: Any) -> Manifest:
-        so_far = {"files_written": self._hashes, "iteration_details": self._details}
-        manifest = Manifest.model_validate(dict(self._manifest) | so_far | fields)
-        write_whole(self.folder / "manifest.json", manifest.model_dump_json(indent=2).encode() + b"\n")
-        return manifest
+    def draft(self, **fields: Any) -> Manifest:
+        """The manifest as `commit` would write it. Only the checkpoint that it names is listed."""
+        fields = dict(self.manifest) | fields | {"run_dir": str(self.folder)}
+        needed = checkpoint_file(fields["checkpoint"] or 0)
+        listed = {
+            name: sha
+            for name, sha in self.hashes.items()
+            if name == needed or not name.startswith("checkpoints/")
+        }
+        return Manifest.model_validate(fields | {"files_written": listed})
+
+    def commit(self, **fields: Any) -> None:
+        manifest = self.draft(**fields)
+        self._lock.confirm()
+        (self.folder / "manifest.json").write(manifest.model_dump_json(indent=2).encode() + b"\n")
+        self.manifest = manifest
+
+    def _sweep(self) -> None:
+        """Remove what a killed or resumed run left: half-written files, and ours that are not listed."""
+        listed = self.draft().files_written
+        for name in self.folder.files():
+            if is_partial(name) or (is_own(name) and name not in listed):
+                (self.folder / name).remove()
 
 
-def _new_folder(out: Path, started: datetime) -> Path:
-    """Names sort by time. Only one process can make a given folder, so runs never share one."""
-    prepare_parent(out)
+def _new_folder(out: Place, started: datetime) -> tuple[Place, FileLock | Lease]:
+    """Names sort by time. Only one process can make or lock a given folder, so runs never share one."""
     while True:
         folder = out.absolute() / f"{started:%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
-        try:
-            folder.mkdir()
-        except FileExistsError:
-            continue
-        return folder
+        with suppress(FileExistsError, BusyError):
+            if folder.local:
+                prepare_parent(out)
+                folder.local.mkdir()
+            elif folder.exists():
+                continue
+            return folder, lock(folder)

@@ -2,8 +2,9 @@
 
 import hashlib
 from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from .finding import OTHER_ENDINGS, is_name, nearest_table
 from .frames import read_frame, read_parquet
 from .headers import name_counter
 from .layout import likely_tables
+from .places import Location, Place, cause_of, is_passing, locate
 from .sheet import Sheet, check_size, refuse
 
 if TYPE_CHECKING:
@@ -25,38 +27,42 @@ WORKBOOK_ENDINGS = (".xlsx", ".xlsm")
 HIDDEN = (".", "~$", "_")  # system files, Excel's locks, and markers such as _SUCCESS
 
 
+def _unreadable(origin: Origin, error: OSError) -> NoReturn:
+    if is_passing(error):  # The storage is at fault, not the input, and a later try may work.
+        raise error
+    refuse(origin, f"Cannot be read: {cause_of(error)}.")
+
+
 class Loader:
-    def __init__(self, data: str | Path | Mapping[str, pd.DataFrame], limits: Limits) -> None:
+    def __init__(self, data: Location | Mapping[str, pd.DataFrame], limits: Limits) -> None:
         self._limits = limits
         self._frames: Mapping[str, pd.DataFrame] = {}
         self._workbooks: dict[str, Workbook] = {}
         self._fingerprints: dict[str, dict[str, Any]] = {}
-        self._folder, self._main_workbook = Path(), ""
+        self._folder, self._main_workbook = Place("."), ""
         if isinstance(data, Mapping):
             self._frames = {str(name): frame for name, frame in data.items() if frame is not None}
             self.kind, self.entries = "DataFrame", list(self._frames)
             return
-        if not isinstance(data, str | Path):
+        if not isinstance(data, str | PathLike | Place):
             refuse(
                 Origin("DATA"),
                 f"Expected a path, or table names mapped to DataFrames, not {type(data).__name__}.",
             )
-        path = Path(data)
+        path = locate(data)
         try:
             if path.is_dir():
                 self._folder, self.kind = path, "file"
-                self.entries = sorted(
-                    entry.name for entry in path.iterdir() if not entry.name.startswith(HIDDEN)
-                )
+                self.entries = [name for name in path.names() if not name.startswith(HIDDEN)]
             elif not path.exists():
                 refuse(Origin(str(data)), "There is no such folder or workbook.")
-            elif path.suffix.lower() in WORKBOOK_ENDINGS:
+            elif path.suffix in WORKBOOK_ENDINGS:
                 self._folder, self._main_workbook, self.kind = path.parent, path.name, "sheet"
                 self.entries = self._workbook(path.name).names
             else:
                 refuse(Origin(str(data)), "The data must be a folder of tables, or one .xlsx workbook.")
         except OSError as error:
-            refuse(Origin(str(data)), f"Cannot be read: {error.strerror}.")
+            _unreadable(Origin(str(data)), error)
 
     def place(self, source: Source, entry: str) -> Source:
         """The source, pointed at one of `entries`."""
@@ -76,17 +82,17 @@ class Loader:
         try:
             if not path.exists():
                 refuse(origin, f"There is no such file.{did_you_mean(file, self.entries)}")
-            if path.is_dir() or path.suffix.lower() in (".parquet", ".pq"):
+            if path.is_dir() or path.suffix in (".parquet", ".pq"):
                 return read_parquet(
                     {part: self._bytes(part) for part in self._parts(file)}, file, self._limits
                 )
-            if path.suffix.lower() in WORKBOOK_ENDINGS:
+            if path.suffix in WORKBOOK_ENDINGS:
                 return self._sheet(file, spec, source)
-            if path.suffix.lower() in OTHER_ENDINGS:
+            if path.suffix in OTHER_ENDINGS:
                 refuse(origin, "This format is not read. Save the table as .csv, .tsv, .parquet or .xlsx.")
             return read_delimited(self._bytes(file), origin, source, self._limits, name_counter(spec, source))
         except OSError as error:
-            refuse(origin, f"Cannot be read: {error.strerror}.")
+            _unreadable(origin, error)
 
     def fingerprints(self, origin: Origin) -> list[dict[str, Any]]:
         """The name, size and hash of each file behind a sheet. A DataFrame has none."""
@@ -110,8 +116,8 @@ class Loader:
         path = self._folder / file
         if not path.is_file():
             refuse(Origin(file), "This is not an ordinary file.")
-        check_size(Origin(file), path.stat().st_size, self._limits, "max_file_mb")
-        data = path.read_bytes()  # hashed and parsed from this one reading, so that the two agree
+        check_size(Origin(file), path.size(), self._limits, "max_file_mb")
+        data = path.read()  # hashed and parsed from this one reading, so that the two agree
         self._fingerprints[file] = {
             "path": file,
             "sha256": hashlib.sha256(data).hexdigest(),
@@ -123,17 +129,16 @@ class Loader:
         folder = self._folder / name
         if not folder.is_dir():
             return [name]
-        inside = sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
         parts = [
-            f"{name}/{path.as_posix()}"
-            for path in inside
-            if not any(step.startswith(HIDDEN) for step in path.parts)
+            f"{name}/{path}"
+            for path in folder.files()
+            if not any(step.startswith(HIDDEN) for step in path.split("/"))
         ]
         if not parts:
             refuse(Origin(name), "The folder holds no Parquet parts.")
         check_size(
             Origin(name),
-            sum((self._folder / part).stat().st_size for part in parts),
+            sum((self._folder / part).size() for part in parts),
             self._limits,
             "max_file_mb",
         )

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -27,6 +26,7 @@ from .finding import find_tables
 from .layout import trim_to_table
 from .loading import WORKBOOK_ENDINGS, Loader
 from .periods import align_periods
+from .places import Location
 from .totals import drop_totals
 
 NEED_ROWS = ("production", "demand", "periods")
@@ -40,7 +40,7 @@ class Read:
     source: Source
 
 
-def read_case(data: str | Path | Mapping[str, pd.DataFrame], settings: InputSettings | None = None) -> Case:
+def read_case(data: Location | Mapping[str, pd.DataFrame], settings: InputSettings | None = None) -> Case:
     """Read and check a folder of tables, a workbook, or DataFrames by table name.
 
     Raises `InputError` with every fault found.

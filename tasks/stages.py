@@ -1,15 +1,22 @@
 """Each stage of the loop as a thin Prefect task."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, Generic, TypeVar, get_args
 
 from prefect import Task
 from prefect.cache_policies import NO_CACHE
+from prefect.runtime import flow_run
+from prefect.states import State
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from ..pipeline.stages import Job, Stage
+from ..tables.places import is_passing
 
 T = TypeVar("T")
+RETRY_SECONDS = [5.0, 30.0, 120.0]
+
+submitted: Counter[str] = Counter()  # task runs of this process, by flow run
 
 
 class _Work(Generic[T]):
@@ -25,19 +32,27 @@ def _perform(name: str, work: _Work[Any]) -> None:
     work.result = work.run()
 
 
-# Jobs change the solver's arrays in place, so they are neither cached nor retried.
-_TASKS = {
-    stage: Task(
+def _may_pass(task: object, task_run: object, state: State[Any]) -> bool:
+    return isinstance(state.data, BaseException) and is_passing(state.data)
+
+
+def _task(stage: Stage) -> Task[..., None]:
+    """Jobs that read or write files are retried. The others change the solver's arrays in place."""
+    uses_storage = stage in ("validate", "write")
+    return Task(
         _perform,
         name=stage,
         description=f"The {stage} stage of sectorplan.",
         task_run_name="{name}",
         cache_policy=NO_CACHE,
         persist_result=False,
-        retries=0,
+        retries=len(RETRY_SECONDS) if uses_storage else 0,
+        retry_delay_seconds=RETRY_SECONDS,
+        retry_condition_fn=_may_pass,
     )
-    for stage in get_args(Stage)
-}
+
+
+_TASKS = {stage: _task(stage) for stage in get_args(Stage)}
 
 
 class PrefectStages:
@@ -45,7 +60,6 @@ class PrefectStages:
 
     def __init__(self, runner: ThreadPoolTaskRunner[Any]) -> None:
         self.runner = runner
-        self.submitted = 0
 
     def __call__(self, stage: Stage, jobs: Sequence[Job[T]]) -> list[T]:
         works = [_Work(job.run) for job in jobs]
@@ -53,7 +67,7 @@ class PrefectStages:
             self.runner.submit(_TASKS[stage], {"name": job.name, "work": work})
             for job, work in zip(jobs, works, strict=True)
         ]
-        self.submitted += len(futures)
+        submitted[flow_run.id] += len(futures)
         for future in futures:
             future.result()
         return [work.result for work in works]

@@ -8,16 +8,18 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-BELOW_PIPELINE = {"schemas", "tables", "solver", "store"}
+BELOW_PIPELINE = {"schemas", "tables", "solver", "store", "report"}
 MAY_IMPORT = {
     "schemas": set(),
     "tables": {"schemas"},
     "solver": {"schemas"},
     "store": {"schemas", "tables"},
+    "report": {"schemas", "store"},
     "pipeline": BELOW_PIPELINE,
     "tasks": BELOW_PIPELINE | {"pipeline"},
     "flows": BELOW_PIPELINE | {"pipeline", "tasks"},
-    "cli": BELOW_PIPELINE | {"pipeline", "tasks", "flows"},
+    "cli": BELOW_PIPELINE | {"pipeline", "tasks", "flows", "examples"},
+    "examples": set(),
 }
 
 
@@ -55,3 +57,8 @@ def test_every_source_folder_is_packaged():
     assert set(listed) == {
         package_of(path) for folder in MAY_IMPORT for path in (ROOT / folder).rglob("*.py")
     }
+
+
+def test_no_source_file_is_over_300_lines():
+    sources = [path for folder in (*MAY_IMPORT, "benchmarks") for path in (ROOT / folder).rglob("*.py")]
+    assert [path for path in sources if len(path.read_bytes().splitlines()) > 300] == []

@@ -1,0 +1,1 @@
+"""A stored run, to HTML and Excel."""

@@ -1,0 +1,37 @@
+// What the map and the flow diagram share. Users' names only ever become text nodes.
+const data = JSON.parse(document.getElementById("flow-data").textContent);
+const COLOURS = ["#0d7d85", "#d9822b", "#3b5ba9", "#bb3e35", "#5c9437", "#8a4f9e", "#8c6239", "#d1609a", "#2a9fd1", "#a39a1c"];
+
+function shape(parent, tag, attributes, text) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  if (text !== undefined) element.textContent = text;
+  parent.append(element);
+  return element;
+}
+
+function hinted(element, hint) {
+  shape(element, "title", {}, hint);
+  return element;
+}
+
+function amount(quantity) {
+  const digits = quantity < 1000 ? { maximumSignificantDigits: 4 } : { maximumFractionDigits: 0 };
+  return `${quantity.toLocaleString("en", digits)} ${data.unit}`;
+}
+
+function shortened(name, most) {
+  const letters = [...name];
+  return letters.length > most ? letters.slice(0, most - 1).join("") + "…" : name;
+}
+
+// Pairs of a key and its total quantity, the largest first.
+function totals(routes, keyOf) {
+  const sums = new Map();
+  for (const route of routes) sums.set(keyOf(route), (sums.get(keyOf(route)) ?? 0) + route.quantity);
+  return [...sums].sort((a, b) => b[1] - a[1]);
+}
+
+// A plant keeps its colour whatever the filters say.
+const shippers = totals(data.quantity.map((quantity, n) => ({ quantity, n })), ({ n }) => data.flows.plant[n]);
+const colourOf = new Map(shippers.map(([plant], rank) => [plant, COLOURS[rank % COLOURS.length]]));

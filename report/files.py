@@ -1,0 +1,11 @@
+"""The two files that every run ends with."""
+
+from ..store.stored import StoredRun
+from .facts import Facts
+from .page import page_bytes
+from .workbook import workbook_bytes
+
+
+def report_files(run: StoredRun) -> dict[str, bytes]:
+    facts = Facts(run)
+    return {"report.html": page_bytes(facts), "plan.xlsx": workbook_bytes(facts)}

@@ -12,14 +12,16 @@ from .history import history
 from .importing import orlib
 from .init import init
 from .problems import describe_os_error
+from .replay import replay
 from .resume import resume
 from .run import run
+from .serve import serve
 from .verify import verify
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 importers = typer.Typer(help="Turn a file of another format into tables.", rich_markup_mode=None)
 importers.command()(orlib)
-for command in (run, check, resume, history, verify, init):
+for command in (run, check, resume, serve, history, verify, replay, init):
     app.command()(command)
 app.add_typer(importers, name="import")
 

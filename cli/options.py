@@ -22,4 +22,7 @@ WarmStart = Annotated[
 ]
 Dask = Annotated[str | None, Option(metavar="local|ADDRESS|off", help="Work on a Dask cluster.")]
 NoPrefect = Annotated[bool, Option("--no-prefect", help="Run the same loop without Prefect.")]
+NeverPrefect = Annotated[
+    bool, Option("--no-prefect", hidden=True)
+]  # Scripts pass it to every command that plans.
 AsJson = Annotated[bool, Option("--json", help="Print JSON and nothing else.")]

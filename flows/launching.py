@@ -17,7 +17,6 @@ from prefect.settings import get_current_settings
 from ..pipeline.monitor import Monitor
 from ..pipeline.running import load_kernels
 from ..tasks.stages import submitted
-from .cancelling import off_main_thread  # noqa: F401
 from .server import ServerError, local_server
 
 _RECORDING_SECONDS = 120
@@ -28,7 +27,9 @@ _RECORDS_LOST = "Warning: the Prefect server did not record every task run. The 
 def prefect_api(monitor: Monitor) -> Iterator[None]:
     """Within this, Prefect has a server that answers."""
     if url := get_current_settings().api.url:
-        require_answer(url)
+        require_answer(
+            url, "Start it, or change PREFECT_API_URL or the Prefect profile, or pass --no-prefect."
+        )
         load_kernels(monitor)
         try:
             yield
@@ -57,15 +58,12 @@ def _connection_error() -> Exception | None:
         return client.api_healthcheck()
 
 
-def require_answer(url: str) -> None:
+def require_answer(url: str, advice: str) -> None:
     if error := _connection_error():
         host = urlsplit(url).netloc
         shown = url.replace(host, host.rpartition("@")[2])  # with no password
         cause = str(error).replace(url, shown).partition("\n")[0] or type(error).__name__
-        raise ServerError(
-            f"The Prefect server at {shown} does not answer ({cause}). "
-            "Start it, or change PREFECT_API_URL or the Prefect profile, or pass --no-prefect."
-        )
+        raise ServerError(f"The Prefect server at {shown} does not answer ({cause}). {advice}")
 
 
 def _deliver_events() -> bool:

@@ -43,12 +43,16 @@ def prepare_parent(out: Place) -> None:
         raise InputError([Problem(message=f"Cannot write run folders in {out}: {cause}.")]) from None
 
 
+def versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+
+
 def working_with(settings: Settings, flow_run_id: str | None) -> dict[str, Any]:
     """The manifest's fields that describe the process at work on the run."""
     return {
         "settings": settings.model_dump(mode="json"),
         "workers": settings.threads,
-        "versions": {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES},
+        "versions": versions(),
         "flow_run_id": flow_run_id,
     }
 

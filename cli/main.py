@@ -8,6 +8,8 @@ from typing import Annotated
 import typer
 
 from .check import check
+from .diff import diff
+from .explain import explain
 from .history import history
 from .importing import orlib
 from .init import init
@@ -15,13 +17,14 @@ from .problems import describe_os_error
 from .replay import replay
 from .resume import resume
 from .run import run
+from .scenarios import scenarios
 from .serve import serve
 from .verify import verify
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 importers = typer.Typer(help="Turn a file of another format into tables.", rich_markup_mode=None)
 importers.command()(orlib)
-for command in (run, check, resume, serve, history, verify, replay, init):
+for command in (init, check, run, scenarios, diff, explain, resume, serve, history, verify, replay):
     app.command()(command)
 app.add_typer(importers, name="import")
 

@@ -5,14 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..schemas.case import Case
-
 LANE = ("plant", "customer", "product", "period")
-
-
-def kinds_of(case: Case) -> dict[str, pd.CategoricalDtype]:
-    frames = (case.lanes, case.variants, case.supply, case.resources)
-    return {name: kind for f in frames for name, kind in f.dtypes.items() if kind == "category"}
 
 
 def codes(frame: pd.DataFrame, key: str) -> np.ndarray:

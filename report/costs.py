@@ -5,7 +5,7 @@ import numpy as np
 from .arrays import ratio
 from .facts import Facts
 from .grid import Grid, bars, numbers, texts, with_unit
-from .words import column_format, whole_percent
+from .words import changes_in_words, column_format, whole_percent
 
 LABELS = {
     "fixed": "Fixed costs",
@@ -73,13 +73,9 @@ def unshared_cost(facts: Facts) -> float:
 
 
 def alternative_grid(facts: Facts) -> Grid:
-    total, most = facts.manifest.total_cost or 0.0, 5
+    total = facts.manifest.total_cost or 0.0
     costs = np.array([cost for cost, _ in facts.alternatives])
-    changes = [
-        "; ".join(f"{plant}: {variant or 'not used'}" for plant, variant in changed[:most])
-        + (f"; and {len(changed) - most:,} more plants" if len(changed) > most else "")
-        for _, changed in facts.alternatives
-    ]
+    changes = [changes_in_words(changed, 5) for _, changed in facts.alternatives]
     return Grid(
         [
             texts("What differs from the plan", changes),

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ..schemas.report_settings import ReportSettings
+from ..store.alternatives import alternatives
 from ..store.stored import StoredRun
-from .arrays import at, codes, freight_rates, kinds_of, ratio, sums
+from .arrays import at, codes, freight_rates, ratio, sums
 from .words import in_currency, number, rounded
 
 SITE = ("plant", "product", "period")
@@ -22,8 +23,7 @@ class Facts:
     def __init__(self, run: StoredRun) -> None:
         self.run, self.manifest, self.case = run, run.manifest, run.case
         self.wording = ReportSettings.model_validate(run.manifest.settings.get("report", {}))
-        kinds = kinds_of(self.case)
-        self.names: dict[str, list[str]] = {name: kind.categories.tolist() for name, kind in kinds.items()}
+        self.names, kinds = self.case.names, self.case.kinds
         self.plan = {name: _with_kinds(frame, kinds) for name, frame in run.plan().items()}
         self.discount = self.case.periods["discount_factor"].to_numpy()
 
@@ -34,7 +34,7 @@ class Facts:
         return in_currency(rounded(value), self.wording.currency)
 
     def quantity(self, value: float) -> str:
-        return f"{rounded(value)} {self.wording.unit or 'units'}"
+        return f"{rounded(value)}\N{NO-BREAK SPACE}{self.wording.unit or 'units'}"
 
     @cached_property
     def variant(self) -> np.ndarray:
@@ -120,20 +120,10 @@ class Facts:
 
     @cached_property
     def alternatives(self) -> list[tuple[float, list[tuple[str, str | None]]]]:
-        """Other selections, cheapest first: each one's cost, and the plants that differ with their variant."""
-        if "evidence/alternatives.parquet" not in self.manifest.files_written:
-            return []
-        table = self.run.table("evidence/alternatives")
-        selections: dict[tuple[float, int], dict[str, str]] = {}
-        for rank, cost, plant, variant in zip(
-            *(table[name].tolist() for name in ("rank", "total_cost", "plant", "variant")), strict=True
-        ):
-            selection = selections.setdefault((cost, rank), {})
-            if isinstance(variant, str):
-                selection[plant] = variant
+        """Other selections, cheapest first: each one's cost, and the plants whose variant differs."""
         others = [
             (cost, [(p, other.get(p)) for p in self.names["plant"] if other.get(p) != self.selection.get(p)])
-            for (cost, _), other in sorted(selections.items())
+            for cost, other in alternatives(self.run)
         ]
         return [(cost, changes) for cost, changes in others if changes]
 

@@ -8,7 +8,7 @@ from ..schemas.catalog import BASE
 from .arrays import sums
 from .facts import Facts
 from .grid import Cell, Column, Grid, numbers, texts, with_unit
-from .words import number, whole_percent
+from .words import in_natural_order, number, whole_percent
 
 MOST_PERIODS = 12
 MOST_CELLS = 25_000
@@ -17,7 +17,8 @@ MOST_CELLS = 25_000
 def decision(facts: Facts) -> dict[str, list[str]]:
     """The plants, by the variant that they take. The commonest variant comes first."""
     chosen: dict[str, list[str]] = {}
-    for plant, variant in facts.selection.items():
+    for plant in in_natural_order(facts.selection):
+        variant = facts.selection[plant]
         chosen.setdefault("Use" if facts.names["variant"] == [BASE] else variant, []).append(plant)
     return dict(sorted(chosen.items(), key=lambda group: -len(group[1])))
 
@@ -41,6 +42,7 @@ def period_ranges(facts: Facts) -> dict[str, slice]:
 
 
 def _grid(facts: Facts, products: slice, plants: np.ndarray) -> Grid:
+    plants = plants[np.argsort(-facts.made[plants, products].sum(axis=(1, 2)), kind="stable")]
     made, capacity = (array[plants, products].sum(axis=1) for array in (facts.made, facts.capacity))
     fixed = sums(facts.case.variants, "fixed_cost", "plant", "variant")[plants, facts.variant[plants]]
     ranges = period_ranges(facts)
@@ -55,7 +57,7 @@ def _grid(facts: Facts, products: slice, plants: np.ndarray) -> Grid:
         columns.append(
             Column(title if len(ranges) > 1 else "Capacity used", [_use(*p) for p in pairs], "heat")
         )
-    return Grid(columns, shown=25)
+    return Grid(columns, shown=40)
 
 
 def _use(made: float, capacity: float) -> Cell:

@@ -22,7 +22,9 @@ def particulars(facts: Facts) -> dict[str, str]:
         "Case": ", ".join(sizes),
         "Input fingerprint": manifest.input_fingerprint,
         "Settings": ", ".join(
-            f"{n.replace('_', ' ')} {settings[n]}" for n in asked if settings[n] is not None
+            f"{n.replace('_', ' ')} {settings[n]}".removesuffix(".0")
+            for n in asked
+            if settings[n] is not None
         ),
         "Version": f"sectorplan {manifest.versions['sectorplan']}",
         "Prefect flow run": manifest.flow_run_id,

@@ -24,7 +24,7 @@ def assurance(facts: Facts) -> str:
         return "The plan keeps every rule. The run has no lower bound, so a much cheaper plan may exist."
     if cost <= bound:
         return "It is proved that no plan is cheaper."
-    most = facts.about(cost - bound) + ("" if gap is None else f", or {percent(gap)}")
+    most = facts.money(cost - bound) + ("" if gap is None else f", or {percent(gap)}")
     if facts.manifest.status == "optimal":
         return f"It is proved that no other plan can save more than {most}."
     return (

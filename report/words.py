@@ -1,11 +1,13 @@
 """Statuses and figures in plain words."""
 
 import math
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Sequence
 
 from ..schemas.manifest import Manifest
 from ..schemas.problems import counted
 
+NOT_USED = "not used"
 HEADINGS = {
     "optimal": "Optimal plan",
     "feasible": "Valid plan, not proved optimal",
@@ -85,3 +87,18 @@ def in_currency(figure: str, currency: str) -> str:
     if len(currency) == 1 and not currency.isalpha():
         return f"-{currency}{figure[1:]}" if figure.startswith("-") else currency + figure
     return f"{figure} {currency}".rstrip()
+
+
+def signed(value: float, show: Callable[[float], str]) -> str:
+    return ("+" if value > 0 else "") + show(value)
+
+
+def changes_in_words(changes: Sequence[tuple[str, str | None]], most: int) -> str:
+    """Plants with their new variants, such as "Opole: keep; Kielce: not used"."""
+    words = [f"{plant}: {variant or NOT_USED}" for plant, variant in changes[:most]]
+    return "; ".join(words + [f"and {counted(len(changes) - most, 'more plant')}"] * (len(changes) > most))
+
+
+def in_natural_order(names: Iterable[str]) -> list[str]:
+    """plant2 comes before plant10."""
+    return sorted(names, key=lambda name: re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name))

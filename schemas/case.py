@@ -35,3 +35,13 @@ class Case:
     warnings: list[str] = field(default_factory=list)
     # For the manifest: each file read, with its SHA-256 and how it was read. JSON values only.
     files: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def kinds(self) -> dict[str, pd.CategoricalDtype]:
+        """The shared categories of each kind of name."""
+        frames = (self.lanes, self.variants, self.supply, self.resources)
+        return {name: kind for frame in frames for name, kind in frame.dtypes.items() if kind == "category"}
+
+    @property
+    def names(self) -> dict[str, list[str]]:
+        return {name: kind.categories.tolist() for name, kind in self.kinds.items()}

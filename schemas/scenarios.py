@@ -32,7 +32,9 @@ class Scaling(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     table: str = Field(description="The table to change. `lanes` includes the lanes made from `freight`.")
-    column: OneOrMore[str] = Field([], description="One or more columns. Unless set, the table's first number.")
+    column: OneOrMore[str] = Field(
+        [], description="One or more columns. Unless set, the table's first number."
+    )
     by: Amount = Field(description="The factor: 1.1 is a tenth more.")
     where: dict[str, OneOrMore[Name]] = Field(
         {}, description="Key columns, each with one or more names. Unless set, every row."
@@ -43,7 +45,10 @@ class Scaling(BaseModel):
         if self.table not in SCALABLE:
             raise ValueError(f"{self.table!r} is not a table to scale.{did_you_mean(self.table, SCALABLE)}")
         spec = SCALABLE[self.table]
-        for setting, given, known in (("column", self.column, spec.numbers), ("where", self.where, spec.keys)):
+        for setting, given, known in (
+            ("column", self.column, spec.numbers),
+            ("where", self.where, spec.keys),
+        ):
             if unknown := [name for name in given if name not in known]:
                 raise ValueError(f"{setting} for {self.table} takes {', '.join(known)}, not {unknown[0]!r}.")
         return self
@@ -61,7 +66,8 @@ class Scenario(BaseModel):
     pin: dict[Name, Name] = Field({}, description="Plants, each with the variant that it must take.")
     limit: dict[Name, Amount] = Field({}, description="Resources, each with its new limit.")
     freeze: Name | None = Field(
-        None, description="`base`, or a run folder: keep its selection and only re-route. `close` and `pin` win."
+        None,
+        description="`base`, or a run folder: keep its selection and only re-route. `close` and `pin` win.",
     )
 
     @model_validator(mode="after")

@@ -1,25 +1,37 @@
 // Plants on the left, customers on the right, and a ribbon for each route. Returns notes on what is merged.
 function drawDiagram(svg, routes, width, pick) {
-  const MOST = 24, OTHERS = -1, GAP = 6, LINE = 11, narrow = width < 600, inset = narrow ? 84 : 210;
+  const MOST = 30, OTHERS = -1, GAP = 6, LINE = 11, narrow = width < 600, inset = narrow ? 108 : 240;
   const whole = routes.reduce((sum, route) => sum + route.quantity, 0), notes = ["A wider ribbon carries more."];
 
-  const nodesOf = (kind) => {
-    const ranked = totals(routes, (route) => route[kind]), kept = ranked.length > MOST + 1 ? MOST : ranked.length;
-    const nodes = ranked.slice(0, kept).map(([code, quantity]) => ({ code, quantity, name: data.names[kind][code] }));
-    const rest = ranked.slice(kept), quantity = rest.reduce((sum, pair) => sum + pair[1], 0);
-    if (rest.length) nodes.push({ code: OTHERS, quantity, name: `${rest.length.toLocaleString("en")} others` });
-    if (rest.length) notes.push(`The largest ${kept} ${kind}s are named; use the filters to see others.`);
-    return nodes;
+  // Too many to name are put into groups, each named after its largest member.
+  const nodesOf = (kind, groupOf) => {
+    const ranked = totals(routes, (route) => route[kind]), groups = new Map();
+    ranked.forEach(([code, quantity], rank) => {
+      const key = ranked.length > MOST + 1 ? groupOf(code, rank) : rank;
+      if (!groups.has(key)) groups.set(key, { members: [], quantity: 0 });
+      groups.get(key).members.push(code);
+      groups.get(key).quantity += quantity;
+    });
+    return [...groups.values()].map(({ members, quantity }) => ({
+      members, quantity, name: data.names[kind][members[0]], code: members.length > 1 ? OTHERS : members[0],
+      more: members.length > 1 ? ` +${(members.length - 1).toLocaleString("en")}` : "",
+    }));
   };
-  const plants = nodesOf("plant"), customers = nodesOf("customer");
   const rankIn = (nodes) => {
-    const ranks = new Map(nodes.map((node, rank) => [node.code, rank]));
-    return (code) => ranks.get(code) ?? nodes.length - 1;
+    const ranks = new Map(nodes.flatMap((node, rank) => node.members.map((code) => [code, rank])));
+    return (code) => ranks.get(code);
   };
+  const bySize = (code, rank) => Math.min(rank, MOST), plants = nodesOf("plant", bySize), plantRank = rankIn(plants);
+  const mainPlant = new Map([...routes].reverse().map((route) => [route.customer, plantRank(route.plant)]));
+  const customers = nodesOf("customer", plants.length > 4 ? (code) => mainPlant.get(code) : bySize);
+  if ([...plants, ...customers].some((node) => node.more)) {
+    const how = plants.length > 4 ? "the smallest plants, or customers with the same main plant" : "the smallest customers";
+    notes.push(`A name with + stands for a group: ${how}. Choose a plant or a customer to see more.`);
+  }
 
   // A customer sits near the plants that serve it, so that few ribbons cross.
-  const plantRank = rankIn(plants), sizeRank = rankIn(customers);
-  for (const customer of customers) customer.pull = customer.code === OTHERS ? Infinity : 0;
+  const sizeRank = rankIn(customers);
+  for (const customer of customers) customer.pull = 0;
   for (const route of routes) {
     const customer = customers[sizeRank(route.customer)];
     customer.pull += (plantRank(route.plant) * route.quantity) / customer.quantity;
@@ -47,7 +59,7 @@ function drawDiagram(svg, routes, width, pick) {
     const a = from.next, b = to.next, c = b + Math.max(thick, 0.4), d = a + Math.max(thick, 0.4);
     const path = `M${left} ${a}C${middle} ${a} ${middle} ${b} ${right} ${b}V${c}C${middle} ${c} ${middle} ${d} ${left} ${d}z`;
     const ribbon = shape(svg, "path", { class: "ribbon", d: path, fill: colourOf.get(from.code) ?? "#8996a5" });
-    hinted(ribbon, `${from.name} to ${to.name}: ${amount(quantity)}`);
+    hinted(ribbon, `${from.name}${from.more} to ${to.name}${to.more}: ${amount(quantity)}`);
     from.next += thick;
     to.next += thick;
   }
@@ -55,10 +67,10 @@ function drawDiagram(svg, routes, width, pick) {
     const isPlant = plants.includes(node), tall = Math.max(node.quantity * scale, 1);
     const fill = (isPlant && colourOf.get(node.code)) || "#566577";
     const mark = shape(svg, "rect", { x: isPlant ? left - 8 : right, y: node.top, width: 8, height: tall, fill });
-    hinted(mark, `${node.name}: ${amount(node.quantity)}`);
+    hinted(mark, `${node.name}${node.more}: ${amount(node.quantity)}`);
     if (isPlant && node.code !== OTHERS) mark.onclick = () => pick(node.code);
     const where = { x: isPlant ? left - 13 : right + 13, y: node.top + tall / 2 + 4, "text-anchor": isPlant ? "end" : "start" };
-    shape(svg, "text", where, narrow ? shortened(node.name, 10) : `${shortened(node.name, 15)} · ${amount(node.quantity)}`);
+    shape(svg, "text", where, narrow ? shortened(node.name, 14 - node.more.length) + node.more : `${shortened(node.name, 16)}${node.more} · ${amount(node.quantity)}`);
   }
   return notes;
 }

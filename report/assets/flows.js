@@ -13,6 +13,7 @@ function addFilter(key, label, options) {
 for (const key of ["product", "period", "plant", "customer"]) {
   const used = new Set(data.flows[key]);
   const options = data.names[key].map((name, code) => [code, name]).filter(([code]) => used.has(code));
+  if (key !== "period") options.sort((a, b) => a[1].localeCompare(b[1], "en", { numeric: true }));
   if (options.length > 1) filters[key] = addFilter(key, key[0].toUpperCase() + key.slice(1), [["", "All"], ...options]);
 }
 const view = data.places && addFilter("view", "View", [["map", "Map"], ["diagram", "Diagram"]]);

@@ -32,8 +32,8 @@ function drawMap(svg, routes, width, pick) {
   const sent = new Map(totals(routes, (route) => route.plant));
   names.plant.forEach((name, plant) => {
     if (!places.plant[plant]) return;
-    const [x, y] = at("plant", plant), ships = sent.has(plant), r = ships ? (narrow || crowded ? 5.5 : 7.5) : 3;
-    const box = { x: x - r, y: y - r, width: 2 * r, height: 2 * r, rx: 1.5 };
+    const [x, y] = at("plant", plant), ships = sent.has(plant), r = ships ? (narrow || crowded ? 5.5 : 7.5) : 4;
+    const box = { x: x - r, y: y - r, width: 2 * r, height: 2 * r };
     const mark = shape(svg, "rect", { class: ships ? "plant" : "plant idle", fill: colourOf.get(plant) ?? "none", ...box });
     hinted(mark, `${name} (${data.variants[plant] ?? "not used"}): ${amount(sent.get(plant) ?? 0)}`);
     if (ships) mark.onclick = () => pick(plant);
@@ -43,7 +43,7 @@ function drawMap(svg, routes, width, pick) {
 
   // Each label takes the first free side of its place, or is left out.
   for (const { text, x, y, r, rank } of labels.sort((a, b) => a.rank - b.rank)) {
-    const label = shape(svg, "text", { class: rank === 1 ? "strong" : "" }, shortened(text, 24));
+    const label = shape(svg, "text", { class: ["strong", "", "idle"][rank - 1] }, shortened(text, 24));
     const long = label.getComputedTextLength();
     const corners = [[x + r + 3, y - 7], [x - r - 3 - long, y - 7], [x - long / 2, y - r - 16], [x - long / 2, y + r + 2]];
     const free = corners.map(([left, top]) => [left, top, left + long, top + 14]).find(
@@ -56,7 +56,7 @@ function drawMap(svg, routes, width, pick) {
   }
 
   return [
-    "Squares are plants, hollow if they ship nothing here. Circles are customers. A wider line carries more.",
+    "Squares are plants, grey if they ship nothing here. Circles are customers. A wider line carries more.",
     placed.length < routes.length && `Routes with an end that has no coordinates are not drawn: ${routes.length - placed.length}.`,
     placed.length > MOST_ROUTES && `The largest ${MOST_ROUTES.toLocaleString("en")} routes are drawn.`,
     "Outlines: Natural Earth.",

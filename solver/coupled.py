@@ -13,15 +13,16 @@ from .transport import Flow
 
 
 class Period:
-    """Columns: shipments, shortages, output beyond the minimum, deliveries. Rows: demands, sites, needs, stocks.
+    """Columns: shipments, shortages, output beyond the minimum, deliveries.
 
+    Rows: demands, sites, needs, stocks.
     Each is measured as a share of its own size, so the solver's tolerances are relative ones.
     """
 
     def __init__(self, model: Model, period: int, offer: Array) -> None:
         network, materials = model.network, model.materials
         self.model = model
-        self.blocks = np.flatnonzero(network.blocks["period"] == period)
+        self.blocks = np.flatnonzero(network.blocks["period"] == period).tolist()
         self.problems = [product_problem(model, block, offer, np.zeros(len(offer))) for block in self.blocks]
         self.sites = np.concatenate([sites for sites, _ in self.problems])
         ranges = [np.arange(block["start"], block["end"]) for block in network.blocks[self.blocks]]
@@ -79,9 +80,9 @@ class Period:
         upper[self.short[self.hard]], upper[make] = 0.0, offers["capacity"] - offers["min_output"]
         low = np.r_[quantity, np.full(sum(heights[1:]), -np.inf)]
         high = np.r_[quantity, offers["min_output"], -least, supply]
-        self.unit_cost = unit_cost
+        self.true_cost = unit_cost * self.size
         self.program = Program(
-            narrow_tiers(unit_cost) * self.size,
+            narrow_tiers(self.true_cost),
             upper / self.size,
             matrix,
             low / self.row_size,
@@ -106,16 +107,17 @@ class Period:
             if not joining.any():
                 break
             columns |= joining
-        values = np.zeros(len(columns))
-        values[columns] = solution.values
-        amount = np.where(values > 1e-11, values, 0.0) * self.size
-        true_cost = self.unit_cost * self.size
-        if (amount > 0)[
-            true_cost != self.program.cost
-        ].any():  # a narrowed cost is paid: price at the true one
-            unnarrowed = solve_linear(replace(self.program, cost=true_cost), clock)
-            solution = unnarrowed if unnarrowed.verdict == "optimal" else solution
-        return self.flows(amount), self.rents(solution)
+        share = np.zeros(len(columns))
+        share[columns] = without_dust(solution.values)
+        if share[self.true_cost != self.program.cost].any():
+            # A narrowed cost is paid. The true costs give the rents, and the routes too if those are cheaper.
+            unnarrowed = solve_linear(replace(self.program, cost=self.true_cost), clock)
+            if unnarrowed.verdict == "optimal":
+                solution, other = unnarrowed, without_dust(unnarrowed.values)
+                share = other if self.true_cost @ other < self.true_cost @ share * (1 - 1e-12) else share
+            elif clock.expired():
+                raise OutOfTime
+        return self.flows(share * self.size), self.rents(solution)
 
     def flows(self, amount: Array) -> list[Flow]:
         found, shipped = [], amount[: len(self.freight)]
@@ -143,6 +145,10 @@ class Period:
         return v, self.rents(solution)
 
 
+def without_dust(share: Array) -> Array:
+    return np.where(share > 1e-11, share, 0.0)
+
+
 def settled(program: Program, clock: Clock) -> Solution:
     solution = solve_linear(program, clock)
     if solution.verdict in ("optimal", "infeasible"):
@@ -157,7 +163,8 @@ def settled(program: Program, clock: Clock) -> Solution:
 def narrow_tiers(cost: Array) -> Array:
     """Where costs leap by more than a million times, as to a shortage cost of 1e15, shorten the leap.
 
-    The dearer tier still comes first, and the cheaper one is no longer lost in its rounding.
+    The dearer tier still comes first, and the cheaper one is no longer lost in its rounding. These must be
+    sums of money: costs per unit cannot be compared between goods that are counted in different units.
     """
     levels = np.unique(cost[cost > 0])
     if len(levels) < 2 or levels[-1] < 1e8 * levels[0]:

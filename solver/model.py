@@ -32,6 +32,7 @@ class Model:
     limits: Limits  # the resources
     allowed: Array  # [option]: false where a rule forbids it, or it cannot get a material that it needs
     unsupplied: Array  # [offer]: a material that it needs has no lane to its plant, so its capacity is 0
+    able: Array  # [offer]: whether it could make anything, were there demand
     customer: Array  # [demand]
     listed: Array  # [demand]: whether the case has this row; a product's periods share one customer list
     discount: Array  # [period]
@@ -81,9 +82,8 @@ def build_model(case: Case) -> Model:
     names = {kind: table[kind].cat.categories for kind, table in homes.items()}
     size = {kind: len(index) for kind, index in names.items()}
     discount = np.ones(size["period"])
-    discount[codes(case.periods, "period")] = np.maximum(
-        case.periods.discount_factor, 1e-30
-    )  # 0 would lose the nominal costs
+    # A factor of 0 would lose the nominal costs.
+    discount[codes(case.periods, "period")] = np.maximum(case.periods.discount_factor, 1e-30)
 
     def option_key(table: pd.DataFrame) -> Array:
         return codes(table, "plant") * (size["variant"] + 1) + codes(table, "variant") + 1
@@ -110,6 +110,7 @@ def build_model(case: Case) -> Model:
     )
     offers = offers[np.lexsort((offers["block"], offers["option"]))]
     offers["unit_cost"] *= blocks["discount"][offers["block"]]
+    able = offers["capacity"] > 0
     # Capacity beyond all demand is never used. Trimming it keeps "no limit" out of the arithmetic.
     wanted = np.bincount(demand_block, case.demand.quantity, len(blocks))[offers["block"]]
     offers["capacity"] = np.maximum(np.minimum(offers["capacity"], wanted), offers["min_output"])
@@ -138,8 +139,9 @@ def build_model(case: Case) -> Model:
     users = np.searchsorted(option_keys, option_key(case.resource_use))
     use[users, codes(case.resource_use, "resource")] = case.resource_use.amount
     limit[codes(case.resources, "resource")] = case.resources.limit * (1 + TOLERANCE)
+    able &= ~unsupplied
     return Model(
-        network, materials, Limits(use, limit), allowed, unsupplied, customer, listed, discount, names
+        network, materials, Limits(use, limit), allowed, unsupplied, able, customer, listed, discount, names
     )
 
 
@@ -151,7 +153,9 @@ def empty_model() -> Model:
     )
     network = Network(plants, options, offers, sites, whole, blocks, real, real, np.zeros(0, np.uint32), real)
     materials = Materials(np.zeros((0, 0)), np.zeros(0, STOCK), np.zeros(0, NEED), np.zeros(0, SUPPLY_LANE))
-    return Model(network, materials, Limits(np.zeros((0, 0)), real), flag, flag, whole, flag, np.ones(1), {})
+    return Model(
+        network, materials, Limits(np.zeros((0, 0)), real), flag, flag, flag, whole, flag, np.ones(1), {}
+    )
 
 
 def lay_demands(

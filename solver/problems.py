@@ -14,9 +14,12 @@ def product_problem(model: Model, block: int, offer: Array, added_cost: Array) -
     sites, demands = block_sites(network, block), block_demands(network, block)
     sites = sites[offer[sites] >= 0]
     offers = network.offers[offer[sites]]
+    capacity = offers["capacity"]
+    if not network.quantity[demands].any():  # trimmed to nothing, yet a first unit has a price
+        capacity = np.maximum(capacity, model.able[offer[sites]])
     return sites, Transport(
         freight_matrix(network, block, sites),
-        offers["capacity"],
+        capacity,
         offers["min_output"],
         offers["unit_cost"] + added_cost[sites],
         network.quantity[demands],

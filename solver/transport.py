@@ -71,11 +71,10 @@ class Transport:
     def prices(self, flow: Flow) -> tuple[Array, Array]:
         """Each supplier's marginal cost, and each customer's."""
         own, load = self.supplier_prices(flow), flow.load(len(self.capacity))
-        # Where nothing is shipped, the price is that of a first unit.
-        next_unit = np.where(load < self.min_output, own, np.maximum(own, self.unit_cost))
-        price = (self.freight + np.where(self.capacity > 0, next_unit, np.inf)[:, None]).min(
-            0, initial=np.inf
-        )
+        # An idle supplier would have to make a first unit. The price of one at work is tied to its shipments.
+        idle = (load == 0) & (self.min_output == 0)
+        asked = np.where(self.capacity > 0, np.maximum(own, self.unit_cost * idle), np.inf)
+        price = (self.freight + asked[:, None]).min(0, initial=np.inf)
         price = np.minimum(price, self.shortage_cost)
         price[flow.customer] = own[flow.supplier] + self.freight[flow.supplier, flow.customer]
         price[np.isinf(price)] = 0.0

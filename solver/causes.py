@@ -40,7 +40,7 @@ def subject(names: dict[str, list[str]], kind: str = "product") -> str:
 def rule_causes(model: Model) -> list[Cause]:
     causes, network = [], model.network
     choices = np.bincount(network.options["plant"], model.allowed, len(network.plants))
-    for plant in np.flatnonzero(choices == 0):
+    for plant in np.flatnonzero(choices == 0).tolist():
         names = named(
             model, plant=[plant], material=missing_materials(model, network.sites["plant"] == plant)
         )
@@ -116,11 +116,13 @@ def material_cause(model: Model, material: int, period: int, need: float, supply
     return Cause("material_short", text, float(need - supply), names)
 
 
-def budget_cause(model: Model, row: Row, needed: float, proved: bool) -> Cause:
+def budget_cause(model: Model, row: Row, needed: float, proved: bool, alone: bool) -> Cause:
+    """`alone`: the other limits were left out to find `needed`."""
     names = named(model, **row.about)
     text = f"The limit of {amount(row.limit)} on {names['resource'][0]} is too low. "
     text += "The least that would do is" if proved else "The least found to do, not proved the least, is"
     text += f" {amount(needed)}: {amount(needed - row.limit)} more."
+    text += " Another limit must be raised as well." * alone
     return Cause("budget", text, float(needed - row.limit), names)
 
 
@@ -133,7 +135,8 @@ def requirement(model: Model, row: Row) -> str:
             f"the supply of {subject(names, 'material')} ({amount(row.limit)}, against the minimum outputs)"
         )
     if row.kind == "period":
-        return f"demand for {subject(names)} with the {listing(names['material'])} that can reach the plants"
+        stock = f"the {listing(names['material'])} that {listing(names['source'])} can supply"
+        return f"demand for {subject(names)} at {listing(names['customer'])}, made with {stock}"
     place = f" at {listing(names['customer'])}" if row.kind == "reach" else ""
     return f"demand for {subject(names)}{place} ({amount(-row.limit)})"
 
@@ -143,7 +146,7 @@ def conflict_cause(model: Model, rows: list[Row], missing: dict[int, float]) -> 
     told = [row for row in rows if row.kind != "excluded"]
     if not told:
         return Cause("conflict", "Every selection misses a demand or a limit by a tiny amount.")
-    indices = defaultdict(list)
+    indices: dict[str, list[int]] = defaultdict(list)
     for row in told:
         for kind, own in row.about.items():
             indices[kind] += own

@@ -80,21 +80,25 @@ def fewest(causes: list[Cause]) -> list[Cause]:
     return kept
 
 
-def budget_causes(model: Model, rows: list[Row], clock: Clock) -> list[Cause]:
-    """Each resource of which more would do, and the least that would."""
+def budget_causes(model: Model, rows: list[Row], clock: Clock, alone: bool = False) -> list[Cause]:
+    """Each resource of which more would do, and the least that would. Failing that, each that is too low
+    even `alone`, with the other limits lifted."""
     causes, budgets = [], [row for row in rows if row.kind == "resource"]
+    lifted, hopeless = ("excluded", "resource") if alone else ("excluded",), True
     for number, budget in enumerate(budgets):
-        others = [row for row in rows if row is not budget and row.kind != "excluded"]
+        others = [row for row in rows if row is not budget and row.kind not in lifted]
         share = clock.sooner(max(clock.remaining(), 0) * (1 - 0.8 / (len(budgets) - number)))
 
         def cheapest(known: list[Row], use: Array = budget.use, share: Clock = share) -> Selected:
             return select_integer(model, known, use, [], share, NODES)
 
         found = select_routable(model, others, cheapest, share, ignore_limits=True)
-        if found.selection is not None:
+        proved, hopeless = found.verdict == "optimal", hopeless and found.verdict == "infeasible"
+        if found.selection is not None and (proved or not alone):
             needed = budget.use[found.selection].sum()
-            causes.append(budget_cause(model, budget, needed, found.verdict == "optimal"))
-    return causes
+            if needed > budget.limit * (1 + TOLERANCE):
+                causes.append(budget_cause(model, budget, needed, proved, alone))
+    return budget_causes(model, rows, clock, True) if hopeless and len(budgets) > 1 and not alone else causes
 
 
 def conflict(model: Model, rows: list[Row], clock: Clock) -> Cause:

@@ -94,7 +94,7 @@ def cut_off(problem: Transport) -> list[Array]:
         group, size = np.arange(len(wanted)) == customer, 0
         while group.sum() > size:  # add those who take from the same suppliers
             size = group.sum()
-            group[flow.customer[reaches[:, group].any(1)[flow.supplier]]] = True
+            group[flow.customer[np.isin(flow.supplier, np.flatnonzero(reaches @ group))]] = True
         groups.append(group)
     return groups
 
@@ -109,8 +109,8 @@ def material_cuts(model: Model, material: int, period: int, offer: Array) -> lis
     problem = material_problem(model, material, period, need)[2]
     rows, reaches = [], np.isfinite(problem.freight)
     for group in cut_off(problem):
-        other_sources = ~reaches[:, group].any(1)
-        rows.append(material_row(model, material, period, ~reaches[other_sources].any(0)))
+        other_sources = ~(reaches @ group)
+        rows.append(material_row(model, material, period, ~(other_sources @ reaches)))
     return rows
 
 
@@ -141,7 +141,8 @@ def period_cuts(model: Model, period: int, offer: Array, clock: Clock) -> list[R
     about = {
         "period": [period],
         "product": [int(network.blocks["product"][b]) for b in blocks if v[block_demands(network, b)].any()],
-        "material": np.unique(materials.stocks["material"][rent > 0]).tolist(),
+        "customer": model.customer[v > 0].tolist(),
+        **{kind: materials.stocks[kind][rent > 0].tolist() for kind in ("material", "source")},
     }
     limit = rent @ materials.stocks["capacity"] - v @ network.quantity
     return [Row("period", by_option(model, worth), float(limit), about)]

@@ -78,7 +78,7 @@ def _input_changes(a: StoredRun, b: StoredRun) -> dict[str, Any]:
             over := [k for k in spec.wildcards if any(f[k].notna().any() for f in frames)]
         ):
             frames = [spread(frame, spec.keys, over) for frame in frames]
-        if found := _table_changes(*frames, keys=spec.keys):
+        if found := _table_changes(frames[0], frames[1], spec.keys):
             changes[name] = found
     return changes
 

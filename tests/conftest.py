@@ -1,12 +1,17 @@
 """Fixtures that several folders of tests share."""
 
 import os
+import signal
+import socket
 import subprocess
 import sys
 import tempfile
+import time
+from contextlib import contextmanager, suppress
 from io import StringIO
 from pathlib import Path
 
+import httpx
 import pandas as pd
 import pytest
 
@@ -93,9 +98,120 @@ def command(start_command):
 
 
 @pytest.fixture(scope="session")
-def prefect_url():
-    """One Prefect server on loopback for the whole test run, with its database in PREFECT_HOME."""
-    from sectorplan.flows.server import local_server
+def wait_for():
+    """Call `look` until it gives something, and return that."""
 
-    with local_server() as url:
+    def wait(look, seconds=240, step=0.1):
+        deadline = time.monotonic() + seconds
+        while not (found := look()):
+            assert time.monotonic() < deadline, "waited in vain"
+            time.sleep(step)
+        return found
+
+    return wait
+
+
+@pytest.fixture(scope="session")
+def service(tmp_path_factory):
+    """Run a Python module in the background, and end it with all its children. Keywords are variables."""
+
+    @contextmanager
+    def run(*arguments, **environment):
+        folder = tmp_path_factory.mktemp("service")
+        with (folder / "output.log").open("w") as log:
+            process = subprocess.Popen(
+                [sys.executable, "-m", *map(str, arguments)],
+                cwd=folder,
+                env=os.environ | environment,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+        process.log = folder / "output.log"
+        try:
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def free_port():
+    def find():
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            return probe.getsockname()[1]
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def prefect_url(service, free_port, wait_for):
+    """One `prefect server start` on loopback for the whole test run, with its database in PREFECT_HOME."""
+    port = free_port()
+    url = f"http://127.0.0.1:{port}/api"
+
+    def answers():
+        assert server.poll() is None, server.log.read_text()
+        with suppress(httpx.TransportError):
+            return httpx.get(f"{url}/health").is_success
+
+    flags = ("--host", "127.0.0.1", "--port", port, "--no-ui", "--analytics-off")
+    quicker = {
+        "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
+        "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "500",
+        "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "0.5",
+    }
+    with service("prefect", "server", "start", *flags, **quicker) as server:
+        wait_for(answers)
         yield url
+
+
+@pytest.fixture
+def new_run(tmp_path):
+    """Plan in this process, and return the run's folder. `monitor` can watch or stop it."""
+    from sectorplan.pipeline.monitor import Monitor
+    from sectorplan.pipeline.running import NewRun, run_plainly
+    from sectorplan.schemas.settings import Settings
+    from sectorplan.tables import read_case
+
+    def run(data, monitor=None, out=tmp_path / "runs", **settings):
+        order = NewRun(read_case(data), Settings(**{"time_limit": 600} | settings), out)
+        return Path(run_plainly(order, monitor or Monitor()).manifest.run_dir)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def resume():
+    """Resume in this process, and return the manifest."""
+    from sectorplan.pipeline.monitor import Monitor
+    from sectorplan.pipeline.resuming import resumption
+    from sectorplan.pipeline.running import run_plainly
+
+    def go_on(folder, monitor=None, **asked):
+        monitor = monitor or Monitor()
+        with resumption(folder, monitor, **asked) as order:
+            return run_plainly(order, monitor).manifest
+
+    return go_on
+
+
+@pytest.fixture(scope="session")
+def same_result():
+    """Two runs have the same figures, and every table of their iterations and plans is the same file."""
+    from sectorplan.store.stored import StoredRun
+
+    def result(folder):
+        manifest = StoredRun(folder).manifest
+        tables = ("iterations/", "plan/", "evidence/")
+        files = {name: sha for name, sha in manifest.files_written.items() if name.startswith(tables)}
+        assert "plan/shipments.parquet" in files
+        return manifest.status, manifest.total_cost, manifest.lower_bound, manifest.iterations, files
+
+    def check(one, other):
+        assert result(one) == result(other)
+
+    return check

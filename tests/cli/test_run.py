@@ -129,7 +129,7 @@ def test_an_infeasible_case_exits_3_with_its_cause(command, mills_folder, tmp_pa
     summary = json.loads(done.stdout)
     assert (done.returncode, summary["status"], summary["total_cost"]) == (3, "infeasible", None)
     assert "island" in summary["problems"][0]["message"]
-    assert verify_run(Path(summary["run_dir"])) == []
+    assert verify_run(Path(summary["run_dir"])).faults == []
     assert "island" in command("run", data, "--no-prefect").stdout
 
 
@@ -141,7 +141,7 @@ def test_a_signal_ends_the_run_with_its_best_plan(start_command, hard_folder, nu
     summary = json.loads(process.communicate(timeout=120)[0])
     assert (process.returncode, summary["status"]) == (code, "feasible")
     assert json.loads(Path(summary["run_dir"], "manifest.json").read_text())["stop_reason"] == "interrupted"
-    assert verify_run(Path(summary["run_dir"])) == []
+    assert verify_run(Path(summary["run_dir"])).faults == []
 
 
 def test_help_loads_no_heavy_library(command):

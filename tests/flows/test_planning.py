@@ -77,24 +77,43 @@ def test_an_infeasible_case_fails_the_flow_run_of_the_profiles_server(command, m
     assert state["type"] == "FAILED" and "island" in state["message"]
 
 
-def test_the_flow_is_a_subflow_with_paths_as_parameters(mills_folder, prefect_url, tmp_path):
+def test_the_flow_is_a_subflow_and_retries_storage_that_is_away(mills_folder, prefect_url, tmp_path):
     script = """
-import json, sys
+import errno, json, sys
+from pathlib import Path
 from prefect import flow
 from sectorplan.flows.planning import plan
+from sectorplan.tables.places import Place
+from sectorplan.tasks import stages
+
+def away_once(method, name):
+    real, left = getattr(Place, method), [OSError(errno.EIO, "away")]
+    def call(place, *arguments):
+        if place.name == name and left:
+            raise left.pop()
+        return real(place, *arguments)
+    setattr(Place, method, call)
+
+away_once("read", "demand.csv")
+away_once("write", "coefficients.parquet")
+for task in stages._TASKS.values():
+    task.retry_delay_seconds = 0
 
 @flow
 def nightly():
-    return plan(sys.argv[1], out=sys.argv[2], settings={"seed": 7})
+    return plan(sys.argv[1], out=Path(sys.argv[2]), settings={"seed": 7})
 
 print(json.dumps(nightly()))
 """
     environment = os.environ | {"PREFECT_API_URL": prefect_url}
-    manifest = manifest_of(
-        subprocess.check_output([sys.executable, "-c", script, mills_folder, tmp_path], env=environment)
-    )
+    command = [sys.executable, "-c", script, mills_folder, tmp_path]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0 and done.stderr.count("Retry 1/3") == 2, done.stderr
+    manifest = manifest_of(done.stdout)
     assert (manifest["total_cost"], manifest["settings"]["seed"]) == (pytest.approx(490), 7)
+    assert httpx.get(f"{prefect_url}/flow_runs/{manifest['flow_run_id']}").json()["parent_task_run_id"]
     assert flow_state(prefect_url, manifest)["type"] == "COMPLETED"
+    assert verify_run(manifest["run_dir"]).faults == []
 
 
 def test_a_server_that_does_not_answer_is_a_clear_error(command, mills_folder):
@@ -128,7 +147,7 @@ def test_the_local_server_records_everything_and_ends_after_a_signal(start_comma
     assert process.returncode == 143 and "Warning" not in errors and servers_using(home) == []
 
     manifest = manifest_of(output)
-    assert manifest["status"] == "feasible" and verify_run(Path(manifest["run_dir"])) == []
+    assert manifest["status"] == "feasible" and verify_run(Path(manifest["run_dir"])).faults == []
     with closing(sqlite3.connect(home / "prefect.db")) as database:
         query = "select name, state_type from task_run where flow_run_id = ?"
         names, states = zip(*database.execute(query, [manifest["flow_run_id"]]), strict=True)

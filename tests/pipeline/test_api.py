@@ -8,7 +8,6 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from sectorplan.pipeline import AuditError, InputError, Settings, running, solve
-from sectorplan.tables import read_case
 
 
 @pytest.mark.parametrize("method", ["certified", "classic"])
@@ -58,7 +57,7 @@ def test_a_misspelt_keyword_is_refused(mills):
         solve(mills, timelimit=3)
 
 
-def test_a_plan_that_fails_the_audit_is_neither_returned_nor_written(mills, tmp_path, monkeypatch):
+def test_a_plan_that_fails_the_audit_is_neither_returned_nor_written(mills, new_run, tmp_path, monkeypatch):
     honest = running.run_loop
     monkeypatch.setattr(
         running, "run_loop", lambda *given: dataclasses.replace(honest(*given), total_cost=489)
@@ -66,9 +65,8 @@ def test_a_plan_that_fails_the_audit_is_neither_returned_nor_written(mills, tmp_
     with pytest.raises(AuditError, match="comes to 489, but the plan costs 490"):
         solve(mills)
 
-    settings, monitor = Settings(), running.Monitor()
-    with pytest.raises(AuditError), running.plain_stages(settings, monitor) as stages:
-        running.run_to_folder(read_case(mills, settings.input), settings, stages, monitor, tmp_path)
+    with pytest.raises(AuditError):
+        new_run(mills, out=tmp_path)
     [folder] = tmp_path.iterdir()
     manifest = json.loads((folder / "manifest.json").read_text())
     assert manifest["status"] is None and "comes to 489" in manifest["error"]

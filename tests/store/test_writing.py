@@ -1,6 +1,8 @@
+import errno
 import json
+import os
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pyarrow as pa
@@ -9,35 +11,44 @@ import pytest
 from sectorplan.schemas.outcome import Iteration
 from sectorplan.schemas.settings import Settings
 from sectorplan.store import writing
-from sectorplan.store.files import parquet_bytes, write_whole
-from sectorplan.store.writing import RunWriter
-from sectorplan.tables import read_case
+from sectorplan.store.files import fingerprint, parquet_bytes
+from sectorplan.store.writing import RunWriter, working_with
+from sectorplan.tables import places, read_case
+from sectorplan.tables.places import locate
 
 
 @pytest.fixture
-def case(mills):
-    return read_case(mills, Settings().input)
+def create(mills):
+    case, writers = read_case(mills), []
+
+    def new(out):
+        writers.append(RunWriter.create(locate(out), case, {}, **working_with(Settings(), None)))
+        return writers[-1]
+
+    yield new
+    for writer in writers:
+        writer.close()
 
 
-def test_runs_that_draw_the_same_name_get_different_folders(case, tmp_path, monkeypatch):
+def test_runs_that_draw_the_same_name_get_different_folders(create, tmp_path, monkeypatch):
     names = iter(["aa", "aa", "aa", "bb", "bb", "cc"])
-    monkeypatch.setattr(writing.secrets, "token_hex", lambda _: next(names))
+    monkeypatch.setattr(writing, "secrets", SimpleNamespace(token_hex=lambda _: next(names)))
     with ThreadPoolExecutor(3) as pool:
-        folders = set(pool.map(lambda _: RunWriter(tmp_path, case, Settings(), None).folder, range(3)))
+        folders = set(pool.map(lambda _: create(tmp_path).folder.local, range(3)))
     assert len(folders) == 3 and folders == set(tmp_path.iterdir())
 
 
-def test_an_iteration_is_on_disk_before_the_run_ends(case, tmp_path):
-    writer = RunWriter(tmp_path, case, Settings(), None)
+def test_an_iteration_is_on_disk_before_the_run_ends(create, tmp_path):
+    writer = create(tmp_path)
     selection = pd.DataFrame({"plant": ["007"], "variant": ["base"]})
     writer.record(Iteration(1, 0.5, None, None, 3.0, {"selection": selection}, {}))
     pd.testing.assert_frame_equal(
-        pd.read_parquet(writer.folder / "iterations/001/selection.parquet"), selection
+        pd.read_parquet(writer.folder.local / "iterations/001/selection.parquet"), selection
     )
-    assert pq.read_table(writer.folder / "history.parquet").to_pylist() == [
+    assert pq.read_table(writer.folder.local / "history.parquet").to_pylist() == [
         {"iteration": 1, "seconds": 0.5, "cost": None, "best_cost": None, "lower_bound": 3.0}
     ]
-    assert json.loads((writer.folder / "manifest.json").read_text())["status"] is None
+    assert json.loads((writer.folder.local / "manifest.json").read_text())["status"] is None
 
 
 @pytest.mark.parametrize(
@@ -49,15 +60,53 @@ def test_identifiers_are_stored_as_text(names):
     assert stored["plant"].to_pylist() == list(names)
 
 
+def failing(monkeypatch, *codes):
+    """The next writes fail with these errors, once their bytes are in the partial file."""
+    left = list(codes)
+
+    def fsync(file):
+        if left:
+            raise OSError(left[0], os.strerror(left.pop(0)))
+
+    monkeypatch.setattr(places.os, "fsync", fsync)
+    monkeypatch.setattr(places, "RETRY_SECONDS", (0, 0))
+
+
 def test_a_write_that_fails_midway_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
-    target = tmp_path / "history.parquet"
-    write_whole(target, b"old")
-
-    def fill_the_disk(path, content):
-        path.write_text("ha")
-        raise OSError("No space left on device")
-
-    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
-    with pytest.raises(OSError):
-        write_whole(target, b"half")
+    target = locate(tmp_path / "history.parquet")
+    target.write(b"old")
+    failing(monkeypatch, errno.ENOSPC)  # A full disk is not tried again.
+    with pytest.raises(OSError, match="history"):
+        target.write(b"half")
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+def test_a_passing_error_is_tried_again(tmp_path, monkeypatch):
+    failing(monkeypatch, errno.EIO, errno.ESTALE)
+    locate(tmp_path / "file").write(b"new")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"new"]
+
+
+def test_a_run_whose_inputs_cannot_be_stored_leaves_no_folder(create, tmp_path, monkeypatch):
+    failing(monkeypatch, errno.ENOSPC)
+    with pytest.raises(OSError):
+        create(tmp_path)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_only_the_last_whole_iteration_keeps_its_checkpoint(create, tmp_path):
+    writer = create(tmp_path)
+    for number, state in enumerate([b"one", b"two", None], 1):
+        writer.record(Iteration(number, 0.5, None, None, 3.0, {}, {}, state))
+    assert [path.read_bytes() for path in writer.folder.local.glob("checkpoints/*")] == [b"two"]
+    assert writer.manifest.checkpoint == 2
+
+
+def test_the_fingerprint_follows_the_figures_and_not_the_files(mills, mills_folder):
+    original = fingerprint(read_case(mills_folder).inputs)
+    assert (
+        fingerprint(read_case({name: table.iloc[::-1, ::-1] for name, table in mills.items()}).inputs)
+        == original
+    )
+    mills["demand"]["quantity"] = [40, 50]
+    assert fingerprint(read_case(mills).inputs) != original

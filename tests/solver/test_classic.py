@@ -35,7 +35,7 @@ def test_shipments_that_connect_the_plants_take_the_simplified_scheme():
 
 
 def test_a_degenerate_block_takes_the_general_scheme():
-    """Each mill just fills one customer. Any mu(north) - mu(south) from 3 to 8 fits, and the least is taken."""
+    """Each mill just fills one customer. Any mu(north) - mu(south) from 3 to 8 fits: it takes 3."""
     first = first_iteration(capacity=30)
     assert first.details["schemes"] == {"simplified": 0, "general": 1}
     assert values(first, "coefficients", "plant", "mu") == {"north": 9, "south": 6, "far": 0}

@@ -87,7 +87,7 @@ class Annealer:
         self.level = usual_price(model, self.dearest)
         self.usual_cost = float(self.level @ block_sums(model, network.quantity)) or 1.0
         self.memory.blocks["base"] = self.level
-        self.memory.blocks["weight"] = 0.1 * self.level
+        self.memory.blocks["weight"] = P("W0", 0.1) * self.level
 
     @property
     def walk(self) -> Any:
@@ -175,15 +175,18 @@ class Annealer:
         self.walk["touched"], self.walk["best"] = len(key), np.inf
 
     def run(self, temperature: float, work: int) -> None:
-        self.walk["temperature"] = temperature
+        """Walk, then raise the weights of what is broken, or lower them all if nothing is."""
+        walk, before = self.walk, self.walk["work"]
+        walk["temperature"] = temperature
         anneal.anneal(self.model.network, self.limits, self.memory, self.search, self.table, work)
+        # In a large case one move can outlast many spells of this length, and counts for as many.
+        spells = min((walk["work"] - before) / work, P("SPELLS", 10)) if work else 1.0
         blocks, limits = self.memory.blocks, self.search.limits
         short, over = self.memory.now["unmet"] > 0, limits["used"] > self.limits.limit
         for state, broken in ((blocks, short), (limits, over)):
-            weight = state["weight"]
+            weight, base = state["weight"], state["base"][broken]
             if short.any() or over.any():
-                weight[broken] = np.minimum(
-                    weight[broken] * P("UP", 1.05) + 0.01 * state["base"][broken], 1e6 * state["base"][broken]
-                )
+                raised = (weight[broken] + P("FLOOR", 0.2) * base) * P("UP", 1.05) ** spells - P("FLOOR", 0.2) * base
+                weight[broken] = np.minimum(raised, 1e6 * base)
             else:
-                weight *= P("DOWN", 0.95)
+                weight *= P("DOWN", 0.95) ** spells

@@ -8,8 +8,8 @@ from .kernels.network import Array, Limits
 from .method import Plan
 from .model import TOLERANCE, Model
 from .root import Root
-from .rows import Row
-from .selection import likeliest
+from .rows import Row, first_rows
+from .selection import likeliest, mend
 
 
 @dataclass(frozen=True)
@@ -24,13 +24,14 @@ class Guide:
 
 
 def make_guide(model: Model, root: Root, rows: list[Row], best: Plan | None, start: Array | None) -> Guide:
-    """With no plan, start from `start`, or else from the options that the bound chose most often."""
+    """With no plan, mend `start`, or else the options that the bound chose most often."""
     node, ascent, demands = root.node, root.bound.ascent, len(model.customer)
     rents = [node.price[demands : demands + len(model.materials.stocks)]]
     if best:
         start, rents = best.selection, [*rents, (rents[0] + best.routing.rent) / 2, best.routing.rent]
-    elif start is None:
-        start = likeliest(model, (ascent.share + 1) * node.allowed)
+    else:
+        start = likeliest(model, (ascent.share + 1) * node.allowed) if start is None else start
+        start, _ = mend(model, start, first_rows(model), ascent.regret)
     use = np.array([row.use for row in rows]).reshape(len(rows), len(node.allowed))
     limits = Limits(use.T.copy(), np.array([row.limit + TOLERANCE / 2 * abs(row.limit) for row in rows]))
     gap = best.cost - node.bound if best else np.inf

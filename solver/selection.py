@@ -1,7 +1,7 @@
 """The selection problem: an option for each plant, within some rows, at the least total coefficient."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from .linear import Program, Verdict, solve_integer, solve_linear, sparse
 from .model import TOLERANCE, Model
 from .routing import pieces, route
 from .rows import Row, cuts_for
+
+MENDING_WORK = 5e7  # cells of the rows that one mending may look at
 
 
 @dataclass(frozen=True)
@@ -75,25 +77,34 @@ def select_integer(
 
 
 def select_rounded(model: Model, rows: list[Row], cost: Array, slacks: list[Slack], clock: Clock) -> Selected:
-    """Round the linear program, then make the changes that mend most for their cost until the rows hold."""
+    """Round the linear program, then mend the rows that this breaks."""
     solution = solve_linear(selection_program(model, rows, cost, slacks), clock)
     if solution.verdict != "optimal":
         return Selected("unknown")
-    selection, plant = likeliest(model, solution.values[: len(cost)]), model.network.options["plant"]
+    firm = list(rows)
+    for slack in slacks:
+        firm[slack.row] = replace(firm[slack.row], limit=firm[slack.row].limit + slack.most)
+    selection, holds = mend(model, likeliest(model, solution.values[: len(cost)]), firm, cost)
+    return Selected("feasible", selection) if holds else Selected("unknown")
+
+
+def mend(model: Model, start: Array, rows: list[Row], cost: Array) -> tuple[Array, bool]:
+    """Make the changes that mend most for their cost. Also says whether the rows hold in the end."""
+    selection, plant = start.copy(), model.network.options["plant"]
     use = np.array([row.use for row in rows]).reshape(len(rows), len(cost)).T
     limit = np.array([row.limit + TOLERANCE * abs(row.limit) for row in rows])
-    for slack in slacks:
-        limit[slack.row] += slack.most
     size = np.where(abs(use).max(0, initial=0) > 0, abs(use).max(0, initial=0), 1.0)
-    while (broken := (np.maximum(use[selection].sum(0) - limit, 0) / size).sum()) > 0:
-        after = np.maximum(use[selection].sum(0) + use - use[selection[plant]] - limit, 0) / size
+    for _ in range(int(MENDING_WORK / (use.size + 1000)) + 1):
+        excess = use[selection].sum(0) - limit
+        broken = (np.maximum(excess, 0) / size).sum()
+        after = np.maximum(excess + use - use[selection[plant]], 0) / size
         mended = np.where(model.allowed, broken - after.sum(1), 0)
         helpful = np.flatnonzero(mended > 1e-9 * broken)
         if not len(helpful):
-            return Selected("unknown")
+            break
         option = helpful[np.argmin((cost - cost[selection[plant]])[helpful] / mended[helpful])]
         selection[plant[option]] = option
-    return Selected("feasible", selection)
+    return selection, bool((use[selection].sum(0) <= limit).all())
 
 
 def select_routable(

@@ -186,7 +186,9 @@ class Annealer:
         for state, broken in ((blocks, short), (limits, over)):
             weight, base = state["weight"], state["base"][broken]
             if short.any() or over.any():
-                raised = (weight[broken] + P("FLOOR", 0.2) * base) * P("UP", 1.05) ** spells - P("FLOOR", 0.2) * base
+                raised = (weight[broken] + P("FLOOR", 0.2) * base) * P("UP", 1.05) ** spells - P(
+                    "FLOOR", 0.2
+                ) * base
                 weight[broken] = np.minimum(raised, 1e6 * base)
             else:
                 weight *= P("DOWN", 0.95) ** spells

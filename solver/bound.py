@@ -123,13 +123,13 @@ class Bound:
     def work(self) -> int:
         return int(self.state.tally[0]["work"])
 
-    def start(self, node: Node, stride: float, patience: int) -> None:
+    def start(self, node: Node, stride: float, patience: int, growth: float) -> None:
         self.state.allowed[:] = node.allowed
         self.ascent.centre[:] = np.minimum(node.price, self.ascent.highest)
         tally, climb = self.state.tally[0], self.climb
         tally["least_open"], tally["most_open"] = node.least_open, node.most_open
         climb["passes"], climb["stride"], climb["patience"] = 0, stride, patience
-        climb["blend"], climb["growth"], climb["decay"] = P("BLEND", 0.3), P("GROW", 1.1), P("DECAY", 0.66)
+        climb["blend"], climb["growth"], climb["decay"] = P("BLEND", 0.3), growth, P("DECAY", 0.66)
 
     def climber(self, model: Model) -> Ascend:
         """The shortlists are large, so they last for one job only, and are never saved or sent."""

@@ -15,14 +15,13 @@ from .kernels.network import (
     SITE,
     STOCK,
     SUPPLY_LANE,
+    TOLERANCE,
     Array,
     Limits,
     Materials,
     Network,
 )
 from .lanes import codes, lay_lanes
-
-TOLERANCE = 1e-10  # relative slack on limits: inside the 1e-9 to which a plan is checked
 
 
 @dataclass(frozen=True)

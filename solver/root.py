@@ -9,6 +9,9 @@ from .bound import Bound, Node, fewest_plants
 from .clock import Clock
 from .kernels.network import Array
 from .model import Model
+from .tuning import P
+
+QUICK_ROUNDS, MOST_ROUNDS = 12, 150  # of ten passes each
 
 
 class Root:
@@ -19,7 +22,7 @@ class Root:
         if warm_price is not None:
             price = np.where(np.isnan(warm_price), price, warm_price)
         self.node = Node(-np.inf, allowed, fewest_plants(model, allowed), len(model.network.plants), price)
-        self.bound.start(self.node, 0.02 if warm_price is None else 0.002, 4)
+        self.bound.start(self.node, 0.01 if warm_price is None else 0.002, 3, 1.3)
         self.history: list[float] = []
         self.seconds = 0.0
 
@@ -28,8 +31,9 @@ class Root:
         recent = self.history[-8:]
         if recent and recent[-1] == np.inf:
             return True
-        return len(self.history) >= 100 or (
-            len(self.history) >= 16 and recent[-1] - recent[0] <= 2e-5 * abs(recent[-1])
+        return len(self.history) >= MOST_ROUNDS or (
+            len(self.history) >= QUICK_ROUNDS + 8
+            and recent[-1] - recent[0] <= P("SETTLE", 5e-5) * abs(recent[-1])
         )
 
     def climb(self, work: float, least_rounds: int, model: Model, clock: Clock) -> "Root":
@@ -40,6 +44,10 @@ class Root:
             if value < np.inf:
                 value = ascend(10, value + 0.05 * max(bound.scale, abs(value)), np.inf)
             self.history.append(value)
+            # Quick to shorten its stride at first; later patient, and with a longer memory of slopes.
+            bound.climb["blend"] = max(bound.climb["blend"] * 0.93, 0.03)
+            if len(self.history) == QUICK_ROUNDS:
+                bound.climb["patience"], bound.climb["growth"] = 10, 1.5
             rounds += 1
         self.node = replace(self.node, bound=value, price=bound.ascent.centre.copy())
         self.seconds += time.perf_counter() - started
@@ -48,6 +56,6 @@ class Root:
     def weigh_options(self, model: Model) -> tuple[Array, Array]:
         """Each option's coefficient at the best prices, and a bound on the plans that choose it."""
         bound = Bound(model, self.node.price[: len(model.customer)])
-        bound.start(replace(self.node, allowed=model.allowed), 0.0, 1)
+        bound.start(replace(self.node, allowed=model.allowed), 0.0, 1, 1.0)
         value = bound.climber(model)(1, 0.0, np.inf)
         return bound.state.worth, value + bound.ascent.regret * (1 - 1e-14)

@@ -146,7 +146,7 @@ class Subtree:
         bound, cutoff = self.bound, self.cutoff
         room = max(self.best_cost - node.bound, 1e-9 * abs(self.best_cost))
         target = self.best_cost + P("OVER", 0.3) * room
-        bound.start(node, P("STRIDE", 0.3), int(P("PAT", 3)))
+        bound.start(node, P("STRIDE", 0.3), int(P("PAT", 3)), P("GROW", 1.1))
         value, before = ascend(int(P("FIRST", 20)), target, cutoff), -np.inf
         for _ in range(int(P("MORE", 8))):
             if value >= cutoff or value - before < P("RATE", 0.05) * (cutoff - value) or clock.expired():

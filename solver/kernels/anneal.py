@@ -144,7 +144,7 @@ def survives_routing(network: Network, slack: float, memory: Memory, search: Sea
             copy_result(known, trial)
             slack -= trial.cost + state.weight * trial.unmet - state.estimate
     walk.work += 40 * walk.touched
-    done, errors, worst, worst_error = 0, 0.0, -1, 0.0
+    done, errors = 0, 0.0
     for position in range(walk.touched):
         block = search.touched[position * 7919 % walk.touched]
         state, trial = memory.blocks[block], memory.trial[block]
@@ -156,8 +156,6 @@ def survives_routing(network: Network, slack: float, memory: Memory, search: Sea
             walk.routed += 1
             error = trial.cost + state.weight * trial.unmet - state.estimate
             slack, errors, done = slack - error, errors + error, done + 1
-            if error > worst_error:
-                worst, worst_error = block, error
     return slack >= 0
 
 

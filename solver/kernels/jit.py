@@ -56,11 +56,12 @@ def cache_folder() -> Path:
 
 def kernel(function: F) -> F:
     """A compiled function that Python calls."""
-    configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+    config: Any = numba.config
+    configured, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
     try:
         return numba.njit(cache=True, **OPTIONS)(function)
     finally:
-        numba.config.CACHE_DIR = configured
+        config.CACHE_DIR = configured
 
 
 class UnfinishedLibrary(JITCodeLibrary):
@@ -91,6 +92,5 @@ class StepCompiler(Compiler):
 
 def step(function: F) -> F:
     """A compiled function that only kernels can call."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, pipeline_class=StepCompiler, **OPTIONS)(
-        function
-    )
+    options = OPTIONS | {"no_cpython_wrapper": True, "forceinline": True, "pipeline_class": StepCompiler}
+    return numba.njit(**options)(function)

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 Array = np.ndarray[Any, Any]
+TOLERANCE = 1e-10  # relative slack on limits: inside the 1e-9 to which a plan is checked
 
 
 def fields(integers: str, reals: str = "") -> np.dtype:

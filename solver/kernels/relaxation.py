@@ -6,7 +6,7 @@ import numpy as np
 
 from .jit import step
 from .knapsack import offer_worth, worth_at
-from .network import Array, Limits, Materials, Network, fields
+from .network import TOLERANCE, Array, Limits, Materials, Network, fields
 from .simd import store
 
 # A site's shortlist holds every lane whose gain could pass `floor` while prices stay under `ceiling`.
@@ -242,6 +242,7 @@ def relax(
     for index in range(len(price)):
         bound += price[index] * slope[index]
         magnitude += abs(price[index] * slope[index])
+    bound -= TOLERANCE * magnitude  # so that it also holds for plans that use the slack on the limits
     price_materials(materials, price[demands:], state)
     for option in range(len(network.options)):
         base = network.options[option].fixed_cost

@@ -110,8 +110,8 @@ def folding(build: Callable[..., Any]) -> Any:
             value, count = values[0], vector.count
             while count > 1:
                 count //= 2
-                masks = (range(count), range(count, 2 * count))
-                masks = (ir.Constant(ir.VectorType(cgutils.int32_t, count), list(mask)) for mask in masks)
+                halves = range(count), range(count, 2 * count)
+                masks = (ir.Constant(ir.VectorType(cgutils.int32_t, count), list(half)) for half in halves)
                 value = build(builder, *(builder.shuffle_vector(value, value, mask) for mask in masks))
             return builder.extract_element(value, cgutils.int32_t(0))
 

@@ -23,9 +23,7 @@ def study_as_flow(study: Study, monitor: Monitor) -> list[Entry]:
         entries.extend(study.run(run_as_flow, monitor))
         headings, *rows = scenario_rows(entries)
         table = _table(headings, rows, "the command's output")
-        create_markdown_artifact(
-            table, key="sectorplan-scenarios", description="Against the base", _sync=True
-        )
+        create_markdown_artifact(table, key="sectorplan-scenarios", description="Against the base")
         return Cancelled(message="Interrupted.") if monitor.stop.is_set() else entries
 
     try:

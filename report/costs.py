@@ -54,7 +54,7 @@ def customer_grid(facts: Facts) -> Grid:
     table = facts.cost_to_serve.sort_values("total", ascending=False, kind="stable")
     currency, unit = facts.wording.currency, facts.wording.unit
     parts = {"fixed": table["fixed"], "production": table["making"], "freight": table["freight"]}
-    scale = ratio(table["per_unit"].to_numpy(), sum(parts.values()).to_numpy(), 0)
+    scale = ratio(table["per_unit"].to_numpy(), np.sum(list(parts.values()), axis=0), 0)
     columns = [
         texts("Customer", table["customer"]),
         numbers(with_unit("Delivered", unit), table["delivered"], "number extra"),

@@ -106,6 +106,7 @@ class Facts:
             "freight": level * freight_rates(self.case.lanes, shipments),
         }
         parts = {name: sums(shipments, cost, "customer") for name, cost in shared.items()}
+        delivering = parts["fixed"] + parts["making"] + parts["freight"]
         return pd.DataFrame(
             {
                 "customer": self.names["customer"],
@@ -113,8 +114,8 @@ class Facts:
                 "unmet": sums(shortages, "quantity", "customer"),
                 **parts,
                 "shortage": (shortage := sums(short, lost, "customer")),
-                "total": sum(parts.values()) + shortage,
-                "per_unit": ratio(sum(parts.values()), sums(shipments, level, "customer")),
+                "total": delivering + shortage,
+                "per_unit": ratio(delivering, sums(shipments, level, "customer")),
             }
         )
 

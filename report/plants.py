@@ -26,7 +26,7 @@ def decision(facts: Facts) -> dict[str, list[str]]:
 def capacity_grids(facts: Facts) -> list[tuple[str, Grid]]:
     """For all products together, and then for each one unless that is too much for a page."""
     grids = [("All products", _grid(facts, slice(None), np.flatnonzero(facts.variant >= 0)))]
-    products, makes = facts.names["product"], facts.capacity.any(axis=2)
+    products, makes = facts.names["product"], facts.capacity.sum(axis=2) > 0
     if len(products) > 1 and makes.sum() * len(period_ranges(facts)) <= MOST_CELLS:
         for code, name in enumerate(products):
             grids.append((name, _grid(facts, slice(code, code + 1), np.flatnonzero(makes[:, code]))))

@@ -51,7 +51,7 @@ def decimals_for(values: Iterable[float]) -> int | None:
     largest = max(sizes, default=0)
     if largest >= 1e15 or 0 < largest < 1e-3:
         return None
-    if largest >= 1e4 or all(size == round(size) for size in sizes):
+    if largest >= 1e4 or all(math.isclose(size, round(size)) for size in sizes):
         return 0
     return 2 if largest >= 1 else 5
 

@@ -29,14 +29,14 @@ function drawDiagram(svg, routes, width, pick) {
     notes.push(`A name with + stands for a group: ${how}. Choose a plant or a customer to see more.`);
   }
 
-  // A customer sits near the plants that serve it, so that few ribbons cross.
-  const sizeRank = rankIn(customers);
+  // A customer sits opposite its main plant, so that few ribbons cross.
+  const sizeRank = rankIn(customers), main = (node) => mainPlant.get(node.members[0]);
   for (const customer of customers) customer.pull = 0;
   for (const route of routes) {
     const customer = customers[sizeRank(route.customer)];
     customer.pull += (plantRank(route.plant) * route.quantity) / customer.quantity;
   }
-  const customerRank = rankIn(customers.sort((a, b) => a.pull - b.pull));
+  const customerRank = rankIn(customers.sort((a, b) => main(a) - main(b) || a.pull - b.pull));
 
   const scale = Math.min(420, 120 + 24 * Math.max(plants.length, customers.length)) / whole;
   const room = (node) => Math.max(node.quantity * scale, LINE);

@@ -1,0 +1,141 @@
+"""The report in headless Chromium, opened as a file."""
+
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from selenium import webdriver
+from selenium.webdriver.support.ui import Select
+
+CEMENT = Path(__file__).parents[2] / "examples" / "cement"
+FLAGS = [
+    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-dev-shm-usage"),
+    *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    driver = shutil.which("chromedriver")
+    if not (chromium and driver):
+        (pytest.fail if os.getenv("REQUIRE_BROWSER") else pytest.skip)("chromium and chromedriver are needed")
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    as_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    for flag in FLAGS + ["--no-sandbox"] * as_root:
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as started:
+        yield started
+
+
+class Page:
+    def __init__(self, browser):
+        self.browser, self.opened = browser, set()
+
+    def open(self, folder, width=1280):
+        size = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
+        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+        self.opened.add(address := (folder / "report.html").as_uri())
+        self.browser.get(address)
+
+    def all(self, selector):
+        return self.browser.find_elements("css selector", selector)
+
+    def texts(self, selector):
+        """Of the elements in sight."""
+        script = "return [...document.querySelectorAll(arguments[0])].filter(e => e.getClientRects().length)"
+        return self.browser.execute_script(f"{script}.map(e => e.textContent)", selector)
+
+    def choose(self, name, text):
+        Select(self.all(f"#{name}")[0]).select_by_visible_text(text)
+
+
+@pytest.fixture
+def page(browser):
+    """Whatever a test does, the console must stay silent and nothing but the page may be fetched."""
+    browser.get("about:blank")
+    browser.get_log("performance")
+    page = Page(browser)
+    yield page
+    assert browser.get_log("browser") == []
+    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
+    asked = {e["params"]["request"]["url"] for e in events if e["method"] == "Network.requestWillBeSent"}
+    assert asked - {"data:,"} == page.opened
+
+
+def test_the_filters_choose_what_the_map_shows(page, new_run):
+    page.open(folder := new_run(CEMENT))
+    assert len(page.all(".land")[0].get_attribute("d")) > 1000
+    shipments = pd.read_parquet(folder / "plan" / "shipments.parquet")
+    for key, name in (("product", "mortar"), ("period", "2029"), ("plant", "Opole")):
+        page.choose(f"flow-{key}", name)
+        shipments = shipments[shipments[key] == name]
+        routes = shipments.groupby(["plant", "customer"]).quantity.sum()
+        hints = [route.get_attribute("textContent") for route in page.all(".route")]
+        assert sorted(hints) == [
+            f"{plant} to {to}: {sent:,.0f} units" for (plant, to), sent in routes.items()
+        ]
+        assert page.texts("#flow-summary")[0].startswith(f"{routes.sum():,.0f} units from")
+    page.choose("flow-view", "Diagram")
+    assert (len(page.all(".ribbon")), page.all(".route")) == (len(routes), [])
+
+    made = pd.read_parquet(folder / "plan" / "production.parquet").query("product == 'mortar'")
+    page.choose("capacity-product", "mortar")
+    assert page.texts(".capacity td:nth-child(4)")[0] == f"{made.groupby('plant').quantity.sum().max():,.0f}"
+
+
+def test_long_tables_unfold_sort_and_search(page, new_run):
+    names = [f"town {n}" for n in range(1, 41)]
+    tables = {
+        "production": pd.DataFrame({"plant": ["mill"], "capacity": 1000}),
+        "demand": pd.DataFrame({"customer": names, "quantity": range(1, 41)}),
+        "lanes": pd.DataFrame({"plant": "mill", "customer": names, "unit_cost": 1}),
+    }
+    page.open(new_run(tables))
+    shown = "#customers td:first-child"
+    assert page.texts(shown) == names[:-13:-1]
+    page.all("#customers th")[0].click()
+    page.all("#customers button")[0].click()
+    assert page.texts(shown) == names
+    page.all("#customers input")[0].send_keys("Town 4")
+    assert page.texts(shown) == ["town 4", "town 40"]
+    # With no coordinates there is a diagram, in which the ten smallest customers are one.
+    assert "town 10 +9 · 55 units" in page.texts(".diagram text")
+
+
+@pytest.mark.parametrize("on_a_map", [False, True])
+def test_names_stay_text(page, new_run, awkward, on_a_map):
+    tables, names = awkward
+    if on_a_map:
+        tables["plants"] = tables["production"][["plant"]].assign(latitude=50, longitude=[4, 8, 12])
+        tables["customers"] = tables["demand"][["customer"]].assign(latitude=[52, None], longitude=[5, None])
+    page.open(new_run(tables, report={"title": names[0], "unit": "<b>t", "currency": "<b>"}))
+    assert page.all("img, b, r") == []
+    assert page.browser.title == page.texts("h1")[0] == names[0]
+    assert set(page.texts("#plants td:first-child, #customers td:first-child")) == set(names)
+    assert ("no coordinates are not drawn: 1." in page.texts("#flow-notes")[0]) == on_a_map
+
+
+def test_an_infeasible_run_shows_its_causes(page, new_run, mills):
+    mills["demand"]["quantity"] = 150  # 300 against a capacity of 220
+    page.open(folder := new_run(mills))
+    causes = json.loads((folder / "manifest.json").read_text())["problems"]
+    assert page.texts(".cause p") == [cause["message"] for cause in causes]
+    assert page.texts(".cause dd")[-1] == "80"
+
+
+def test_a_plan_that_ships_nothing_opens(page, new_run, mills):
+    mills["demand"]["quantity"] = 0
+    page.open(new_run(mills))
+    assert page.texts("#flow-summary") == ["Nothing is shipped."]
+
+
+def test_the_page_fits_a_phone_and_prints(page, new_run):
+    page.open(new_run(CEMENT), width=360)
+    assert page.browser.execute_script("return document.documentElement.scrollWidth") <= 360
+    assert page.browser.print_page().startswith("JVBER")  # %PDF

@@ -1,0 +1,48 @@
+import io
+
+import openpyxl
+import pandas as pd
+from sectorplan.report import workbook
+from sectorplan.report.facts import Facts
+from sectorplan.store.stored import StoredRun
+
+
+def test_the_sheets_hold_the_plan_with_frozen_headers_filters_and_formats(new_run, two_years):
+    folder = new_run(two_years)
+    book = openpyxl.load_workbook(folder / "plan.xlsx")
+    for name, table in StoredRun(folder).plan().items():
+        sheet = book[name]
+        assert list(sheet.values) == [
+            tuple(table.columns),
+            *table.astype(object).where(table.notna(), None).itertuples(index=False, name=None),
+        ]
+        assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", sheet.dimensions)
+    assert book["shipments"]["E2"].number_format == "#,##0"
+    assert dict(book["summary"].values)["Total cost"] == 900
+
+
+def test_names_stay_text(new_run, awkward):
+    tables, names = awkward
+    book = openpyxl.load_workbook(new_run(tables, report={"title": "=2+2"}) / "plan.xlsx")
+    assert {name for row in list(book["shipments"].values)[1:] for name in row[:2]} == set(names)
+    assert book["summary"]["A1"].value == "=2+2"
+    cells = [cell for sheet in book for row in sheet.rows for cell in row]
+    assert not [cell for cell in cells if cell.data_type == "f" or cell.hyperlink]
+
+
+def test_a_long_table_goes_on_in_further_sheets_and_says_so(new_run, two_years, monkeypatch):
+    run = StoredRun(new_run(two_years))
+    monkeypatch.setattr(workbook, "SHEET_ROWS", 3)
+    sheets = pd.read_excel(
+        io.BytesIO(workbook.workbook_bytes(Facts(run))), sheet_name=None, engine="calamine"
+    )
+    assert [*sheets["shipments"].quantity, *sheets["shipments 2"].quantity] == [20, 40, 50, 50]
+    assert (
+        "4 rows. Too long for one sheet: it goes on in shipments 2." in sheets["summary"].iloc[:, 1].tolist()
+    )
+
+
+def test_an_infeasible_run_lists_its_causes(new_run, mills):
+    mills["demand"]["quantity"] = 150  # 300 against a capacity of 220
+    causes = pd.read_excel(new_run(mills) / "plan.xlsx", sheet_name="causes", engine="calamine")
+    assert causes.missing.tolist() == [80]

@@ -1,10 +1,10 @@
 """One transport problem, solved exactly, with the least prices that support its shipments."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .kernels.network import Array
+from .kernels.network import TOLERANCE, Array
 from .kernels.transport import new_table, solve_transport
 
 
@@ -29,7 +29,12 @@ class Transport:
     shortage_cost: Array  # infinite where demand must be met
 
     def solve(self) -> Flow | None:
-        """The cheapest shipments, or None if hard demand cannot be met."""
+        """The cheapest shipments, or None if hard demand cannot be met even within the tolerance."""
+        if (flow := self.solve_strictly()) is not None:
+            return flow
+        return replace(self, capacity=self.capacity * (1 + TOLERANCE)).solve_strictly()
+
+    def solve_strictly(self) -> Flow | None:
         size = len(self.capacity)
         table = new_table(size + 1, len(self.quantity))
         table.cost[:, : len(self.quantity)] = np.vstack([self.freight, self.ranked_shortage_cost()])

@@ -59,6 +59,15 @@ CASES = {
             "supply": "source,material,capacity near,ore,0.1 far,ore,0.2",
         },
     ),
+    "thirds typed to nine places": (
+        10 + 20 + 100 / 3 * 1 + 200 / 3 * 5,
+        {
+            "production": """plant,variant,capacity
+                north,a,33.333333333 north,b,33.333333333 south,a,66.666666666 south,b,66.666666666""",
+            "variants": "plant,variant,fixed_cost north,a,30 north,b,10 south,a,40 south,b,20",
+            "demand": "customer,quantity port,100",
+        },
+    ),
     "a capacity a hair too small": (
         180 + 30 + 20,
         {"production": "plant,capacity north,49.9999995 south,30"},

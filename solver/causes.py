@@ -141,7 +141,7 @@ def requirement(model: Model, row: Row) -> str:
     return f"demand for {subject(names)}{place} ({amount(-row.limit)})"
 
 
-def conflict_cause(model: Model, rows: list[Row], missing: dict[int, float]) -> Cause:
+def conflict_cause(model: Model, rows: list[Row], missing: dict[int, float], narrowed: bool) -> Cause:
     """`missing` has, for some rows, the least by which each fails while the others hold."""
     told = [row for row in rows if row.kind != "excluded"]
     if not told:
@@ -159,12 +159,14 @@ def conflict_cause(model: Model, rows: list[Row], missing: dict[int, float]) -> 
     names, needs = named(model, **indices), [requirement(model, row) for row in told]
     if len(told) == 1:
         text = f"No choice of variants can meet {needs[0]}."
-    else:
+    elif narrowed:
         text = f"These can each be met, but not together: {listing(needs, 10)}."
+    else:
+        text = f"These cannot all be met: {listing(needs, 10)}. More time may narrow the list."
     if "plant" in names:
         text += f" The plants that must choose between them: {listing(names['plant'], 10)}."
     for index, short in missing.items():
         text += " With the rest met, " if len(told) > 1 else " At best, "
         text += f"{requirement(model, rows[index])} is missed by at least {amount(short)}."
-    kind = "material_short" if "material" in names else "conflict"
+    kind = "material_short" if narrowed and "material" in names and "resource" not in names else "conflict"
     return Cause(kind, text, next(iter(missing.values()), None), names)

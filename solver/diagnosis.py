@@ -1,5 +1,7 @@
 """Why no plan exists: first the causes that one product or material shows, then those of a few together."""
 
+from functools import partial
+
 import numpy as np
 
 from ..schemas.outcome import Cause
@@ -88,17 +90,30 @@ def budget_causes(model: Model, rows: list[Row], clock: Clock, alone: bool = Fal
     for number, budget in enumerate(budgets):
         others = [row for row in rows if row is not budget and row.kind not in lifted]
         share = clock.sooner(max(clock.remaining(), 0) * (1 - 0.8 / (len(budgets) - number)))
-
-        def cheapest(known: list[Row], use: Array = budget.use, share: Clock = share) -> Selected:
-            return select_integer(model, known, use, [], share, NODES)
-
-        found = select_routable(model, others, cheapest, share, ignore_limits=True)
+        found = least_use(model, budget.use, others, share)
         proved, hopeless = found.verdict == "optimal", hopeless and found.verdict == "infeasible"
         if found.selection is not None and (proved or not alone):
             needed = budget.use[found.selection].sum()
             if needed > budget.limit * (1 + TOLERANCE):
                 causes.append(budget_cause(model, budget, needed, proved, alone))
     return budget_causes(model, rows, clock, True) if hopeless and len(budgets) > 1 and not alone else causes
+
+
+def least_use(model: Model, use: Array, rows: list[Row], clock: Clock) -> Selected:
+    """A rough answer comes first, so that there is a plan to quote if the clock stops the search."""
+
+    def search(nodes: int, gap: float) -> Selected:
+        select = partial(select_integer, model, cost=use, slacks=[], clock=clock, nodes=nodes, gap=gap)
+        return select_routable(model, rows, select, clock, ignore_limits=True)
+
+    rough = search(NODES, 0.2)
+    if rough.selection is None:
+        return rough
+    best = search(NODES, 0.0)
+    if best.verdict == "optimal":
+        return best
+    better = best.selection is not None and use[best.selection].sum() < use[rough.selection].sum()
+    return best if better else Selected("feasible", rough.selection)
 
 
 def conflict(model: Model, rows: list[Row], clock: Clock) -> Cause:
@@ -108,18 +123,19 @@ def conflict(model: Model, rows: list[Row], clock: Clock) -> Cause:
         rows,
         key=lambda row: ("excluded", "resource", "period", "reach", "material", "product").index(row.kind),
     )
-    while size > 1:
+    while size > 1 and not clock.expired():
         size, start = (size + 1) // 2, 0
-        while start < len(rows):
+        while start < len(rows) and not clock.expired():
             rest = rows[:start] + rows[start + size :]
             if select_integer(model, rest, nothing, [], clock, NODES // 10).verdict == "infeasible":
                 rows = rest
             else:
                 start += size
+    narrowed = not clock.expired()
     named = [index for index, row in enumerate(rows) if row.kind != "excluded"]
     missing = {}
     for index in sorted(named, key=lambda i: rows[i].kind in ("product", "reach"))[:3]:
         found = select_integer(model, rows, nothing, [Slack(index, 1.0)], clock, NODES)
         if found.verdict == "optimal" and found.selection is not None:
             missing[index] = float(rows[index].use[found.selection].sum() - rows[index].limit)
-    return conflict_cause(model, rows, missing)
+    return conflict_cause(model, rows, missing, narrowed)

@@ -15,6 +15,7 @@ from .routing import Piece, Routing, least_made
 from .transport import Transport
 
 Kind = Literal["resource", "product", "reach", "material", "period", "excluded"]
+MOST_REMOTE_CELLS = 1_000_000  # rows x options
 
 
 @dataclass(frozen=True)
@@ -74,10 +75,26 @@ def supply_rows(model: Model) -> list[Row]:
     return [material_row(model, *pair, np.ones(len(model.network.plants), bool)) for pair in pairs]
 
 
+def remote_rows(model: Model) -> list[Row]:
+    """A row for each customer that few plants reach, the remotest first. Each spares a round of cuts."""
+    network, remote = model.network, []
+    for block in range(len(network.blocks)):
+        sites, firm = block_sites(network, block), firm_demands(model, block)
+        lanes = network.sites["lane_end"][sites] - network.sites["lane_start"][sites]
+        if firm.sum() > 1 and (lanes < len(firm)).any():
+            reach = np.isfinite(freight_matrix(network, block, sites)).sum(0)
+            remote += [
+                (reach[c], block, c) for c in np.flatnonzero(firm & (2 * reach <= len(sites))).tolist()
+            ]
+    widths = network.blocks["end"] - network.blocks["start"]
+    kept = sorted(remote)[: MOST_REMOTE_CELLS // max(len(model.allowed), 1000)]
+    return [cover_row(model, block, np.arange(widths[block]) == customer) for _, block, customer in kept]
+
+
 def first_rows(model: Model) -> list[Row]:
     masks = (firm_demands(model, block) for block in range(len(model.network.blocks)))
     covers = [cover_row(model, block, mask) for block, mask in enumerate(masks) if mask.any()]
-    return covers + supply_rows(model) + resource_rows(model)
+    return covers + remote_rows(model) + supply_rows(model) + resource_rows(model)
 
 
 def cut_off(problem: Transport) -> list[Array]:

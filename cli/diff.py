@@ -13,7 +13,10 @@ def diff(
     run_b: Annotated[str, typer.Argument(metavar="RUN_B", help="The run to compare with it.")],
     as_json: options.AsJson = False,
 ) -> None:
-    """Show what changed from one run to another: inputs, settings, selection, flows and cost."""
+    """Show what changed from one run to another.
+
+    Compares the inputs, settings, selection, flows and cost.
+    """
     from .session import Session, run_session
 
     def work(session: Session) -> int:

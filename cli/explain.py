@@ -21,7 +21,10 @@ def explain(
     workers: options.Workers = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Set a plant's variants side by side, with what forcing each would cost. The run is not changed."""
+    """Show what forcing each variant of a plant would cost.
+
+    Says which figures are exact, and which are bounds or estimates. The run is not changed.
+    """
     from .session import Session, run_session, without_collector
 
     def work(session: Session) -> int:

@@ -22,7 +22,7 @@ def init(
         typer.Option(help="Which case, from the smallest to the fullest."),
     ] = "starter",
 ) -> None:
-    """Write a synthetic case with a commented config, to try, copy and change."""
+    """Write a synthetic case and its config, to start from."""
     from ..examples import example_files
     from ..tables.writing import write_new_files
 

@@ -26,7 +26,7 @@ def scenarios(
     no_prefect: options.NoPrefect = False,
     as_json: options.AsJson = False,
 ) -> None:
-    """Plan the base case and the config's scenarios, and compare them.
+    """Plan the config's scenarios, against the base case.
 
     Each is a run with a folder and a time limit of its own. The exit code is the base's, as from `run`.
     """

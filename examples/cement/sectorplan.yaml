@@ -1,3 +1,5 @@
+gap: 0  # This case is small enough to prove the exact optimum.
+
 report:
   title: Cement works in Poland, 2027–2029
   note: An example. The towns are real; every plant and figure is invented.

@@ -25,10 +25,11 @@ def explain(
 
     Says which figures are exact, and which are bounds or estimates. The run is not changed.
     """
-    from .session import Session, run_session, without_collector
+    from .session import Session, run_session
+    from .starting import quick_imports
 
     def work(session: Session) -> int:
-        with without_collector():
+        with quick_imports():
             from ..pipeline.explaining import force_each, stored_explanation
             from ..schemas.settings import parse_settings
             from ..store.stored import StoredRun

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from . import options
+from .columns import print_columns
 from .problems import exit_on_problems, print_warnings
 from .text import printable
 
@@ -49,12 +50,7 @@ def history(
         print(printable(f"There are no runs in {place}."))
     else:
         rows = [["Run", "Status", "Total cost", "Gap", "Iterations", "Inputs", "Note"], *map(_row, runs)]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        for row in rows:
-            cells = (
-                f"{cell:{side}{width}}" for cell, side, width in zip(row, "<<>>><<", widths, strict=True)
-            )
-            print(printable("  ".join(cells).rstrip()))
+        print_columns(rows, "<<>>><<")
 
 
 def _entry(run: "StoredRun") -> dict[str, Any]:

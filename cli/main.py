@@ -19,6 +19,7 @@ from .resume import resume
 from .run import run
 from .scenarios import scenarios
 from .serve import serve
+from .starting import hide_test_tools
 from .verify import verify
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -46,6 +47,7 @@ def root(
 
 
 def main() -> None:
+    hide_test_tools()
     for stream in (sys.stdout, sys.stderr):
         # A name that the terminal cannot show must not cost the user the summary.
         if hasattr(stream, "reconfigure"):
@@ -54,6 +56,8 @@ def main() -> None:
         code = app(prog_name="sectorplan", standalone_mode=False)
     except typer.TyperException as error:
         code = _refuse_usage(error)
+    except BrokenPipeError:
+        code = 141
     except OSError as error:
         print(describe_os_error(error), file=sys.stderr)
         code = 1

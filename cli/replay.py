@@ -20,10 +20,11 @@ def replay(
     folder is no intact, finished run.
     """
     from ..schemas.problems import counted
-    from .session import Session, run_session, without_collector
+    from .session import Session, run_session
+    from .starting import quick_imports
 
     def work(session: Session) -> int:
-        with without_collector():
+        with quick_imports():
             from ..pipeline.replaying import replay_run
             from ..store.stored import StoredRun
             from ..store.writing import versions

@@ -21,10 +21,11 @@ def resume(
     With no options, the run finishes what it was asked. It never ends worse than before, and its earlier
     result is kept. Exits as `run` does.
     """
-    from .session import Session, run_session, without_collector
+    from .session import Session, run_session
+    from .starting import quick_imports
 
     def work(session: Session) -> int:
-        with without_collector():
+        with quick_imports():
             from ..pipeline.resuming import resumption
 
         asked = {"time_limit": time_limit, "max_iterations": max_iterations, "workers": workers, "dask": dask}

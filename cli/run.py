@@ -27,7 +27,8 @@ def run(
     """
     from ..tables.places import locate
     from .config import load_settings
-    from .session import Session, run_session, without_collector
+    from .session import Session, run_session
+    from .starting import quick_imports
 
     def work(session: Session) -> int:
         limits = {"time_limit": time_limit, "gap": gap, "max_iterations": max_iterations}
@@ -42,7 +43,7 @@ def run(
             dask=dask,
         )
         case = session.read(data, settings)
-        with without_collector():
+        with quick_imports():
             from ..pipeline.running import NewRun
             from ..pipeline.warming import warm_files
             from ..store.writing import prepare_parent

@@ -31,13 +31,14 @@ def scenarios(
     Each is a run with a folder and a time limit of its own. The exit code is the base's, as from `run`.
     """
     from .config import load_settings
-    from .session import CANCELLED, EXIT_CODES, Session, run_session, without_collector
+    from .session import CANCELLED, EXIT_CODES, Session, run_session
+    from .starting import quick_imports
 
     def work(session: Session) -> int:
         limits = {"time_limit": time_limit, "gap": gap, "max_iterations": max_iterations}
         settings = load_settings(config, data, **limits, method=method, seed=seed, workers=workers)
         case = session.read(data, settings)
-        with without_collector():
+        with quick_imports():
             from ..pipeline.running import run_plainly
             from ..pipeline.scenarios import prepare_study
             from ..store.writing import prepare_parent

@@ -1,6 +1,5 @@
 """What the commands that plan have in common: signals, progress, errors and exit codes."""
 
-import gc
 import os
 import sys
 import traceback
@@ -14,6 +13,7 @@ from ..tables.places import Location, without_secrets
 from .problems import describe_os_error, print_problems, print_warnings
 from .progress import Progress, show_progress
 from .signals import Interrupted, Signals
+from .starting import quick_imports
 from .summary import print_json, print_summary
 from .text import printable
 
@@ -45,7 +45,7 @@ class Session:
         self.monitor = Monitor(self.progress.note, self.progress.iteration, self.signals.stop)
 
     def read(self, data: Location, settings: "Settings") -> "Case":
-        with without_collector():
+        with quick_imports():
             import pyarrow
 
             from ..tables import read_case
@@ -67,7 +67,7 @@ class Session:
         """
         self.progress.doing("Starting")
         with self.display, ExitStack() as server:
-            with without_collector():
+            with quick_imports():
                 if with_prefect:
                     from ..flows.launching import prefect_api
 
@@ -119,6 +119,8 @@ def run_session(work: Callable[[Session], int], as_json: bool) -> int:
         with session.display:
             code = work(session)
         return signals.exit_code or code
+    except BrokenPipeError:  # The reader has left, as `head` does.
+        return 141
     except InputError as error:
         print_warnings(error.warnings)
         print_problems(error.problems)
@@ -135,17 +137,6 @@ def run_session(work: Callable[[Session], int], as_json: bool) -> int:
     if as_json:
         print_json({}, problems)
     return code
-
-
-@contextmanager
-def without_collector() -> Iterator[None]:
-    """Imports make a million objects that live to the end. Sweeping them again and again is wasted time."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 def _describe_failure(error: BaseException) -> str:

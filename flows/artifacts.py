@@ -16,7 +16,7 @@ MOST_ROWS = 1000
 def publish(run: Run, note: Callable[[str], None]) -> None:
     try:
         for name, (description, markdown) in pages(run).items():
-            create_markdown_artifact(markdown, key=f"sectorplan-{name}", description=description, _sync=True)
+            create_markdown_artifact(markdown, key=f"sectorplan-{name}", description=description)
     except Exception as error:  # The run is on disk, and a server that has gone must not fail it.
         note(f"Warning: Prefect did not store the run's artifacts: {error}")
 
@@ -43,10 +43,10 @@ def pages(run: Run) -> dict[str, tuple[str, str]]:
         for number, seconds, cost, best, bound in history.where(history.notna(), None).itertuples(index=False)
     ]
     found = {
-        "summary": ("The result", _table(["Result", ""], summary, "manifest.json")),
+        "summary": ("The result", markdown_table(["Result", ""], summary, "manifest.json")),
         "history": (
             "Cost and bound by iteration",
-            _table(
+            markdown_table(
                 ["Iteration", "Seconds", "Cost", "Best cost", "Lower bound", "Gap"], steps, "history.parquet"
             ),
         ),
@@ -55,12 +55,12 @@ def pages(run: Run) -> dict[str, tuple[str, str]]:
         chosen = list(run.outcome.plan["selection"][["plant", "variant"]].itertuples(index=False))
         found["selection"] = (
             "The chosen variants",
-            _table(["Plant", "Variant"], chosen, "plan/selection.parquet"),
+            markdown_table(["Plant", "Variant"], chosen, "plan/selection.parquet"),
         )
     return found
 
 
-def _table(headings: list[str], rows: Sequence[Iterable[object]], file: str) -> str:
+def markdown_table(headings: list[str], rows: Sequence[Iterable[object]], file: str) -> str:
     """Prefect's own table artifacts are no safer: their cells are shown as Markdown too."""
     lines = [
         headings,

@@ -100,7 +100,9 @@ def run_as_flow(order: NewRun | Resumption, monitor: Monitor) -> Run:
             resume(str(order.run.folder))
         else:
             named = plan.with_options(flow_run_name=_literal(order.scenario)) if order.scenario else plan
-            asked = order.settings.model_dump(mode="json", exclude_unset=True, exclude={"input", "scenarios"})
+            asked: Any = order.settings.model_dump(
+                mode="json", exclude_unset=True, exclude={"input", "scenarios"}
+            )
             named(order.data or "", str(order.out), settings=asked)
     except (NoPlanError, CancelledRun):
         if shared.run is None:

@@ -10,7 +10,7 @@ from prefect.states import Cancelled
 from ..pipeline.monitor import Monitor
 from ..pipeline.scenario_table import scenario_rows
 from ..pipeline.scenarios import Entry, Study
-from .artifacts import _table
+from .artifacts import markdown_table
 from .planning import run_as_flow
 
 
@@ -22,7 +22,7 @@ def study_as_flow(study: Study, monitor: Monitor) -> list[Entry]:
     def scenarios(data: str, out: str, names: list[str]) -> Any:
         entries.extend(study.run(run_as_flow, monitor))
         headings, *rows = scenario_rows(entries)
-        table = _table(headings, rows, "the command's output")
+        table = markdown_table(headings, rows, "the command's output")
         create_markdown_artifact(table, key="sectorplan-scenarios", description="Against the base")
         return Cancelled(message="Interrupted.") if monitor.stop.is_set() else entries
 

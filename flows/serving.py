@@ -41,12 +41,8 @@ def serve_plan(
         )
     require_answer(url, "Start it, or change PREFECT_API_URL or the Prefect profile.")
     try:
-        deployment = plan.to_deployment(
-            name,
-            schedule=schedule,
-            parameters=parameters,
-            entrypoint_type=EntrypointType.MODULE_PATH,
-            _sync=True,
+        deployment: Any = plan.to_deployment(
+            name, schedule=schedule, parameters=parameters, entrypoint_type=EntrypointType.MODULE_PATH
         )
     except (ValueError, InvalidNameError) as error:
         raise InputError([Problem(f"--name: {error}")]) from None

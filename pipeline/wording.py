@@ -1,5 +1,6 @@
 """Figures in words, for the terminal and for Prefect's logs."""
 
+from ..report.words import percent
 from ..schemas.outcome import Iteration, relative_gap
 
 
@@ -9,12 +10,6 @@ def money(value: float | None) -> str:
     if value and not 1 <= abs(value) < 1e15:
         return f"{value:.6g}"
     return f"{value:,.2f}"
-
-
-def percent(gap: float | None) -> str:
-    if gap is None:
-        return "unknown"
-    return f"{100 * gap:.2g}%" if 0 < gap < 1e-4 else f"{gap:.2%}"
 
 
 def describe_iteration(step: Iteration) -> str:

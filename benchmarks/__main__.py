@@ -39,7 +39,7 @@ def _options() -> argparse.Namespace:
     )
     add("--proof-limit", type=float, default=120)
     add("--scale-limit", type=float, default=120)
-    add("--iterations", type=int, default=15, help="for cores and overhead")
+    add("--iterations", type=int, default=15, help="for cores, overhead and dask")
     add("--grace", type=float, default=90, help="a peer's process is killed this long after its limit")
     options = parser.parse_args()
     options.sections = [] if options.tables_only else options.sections or list(SECTIONS)
@@ -58,6 +58,8 @@ def _options() -> argparse.Namespace:
         and not find_spec("highspy")
     ):
         parser.error('HiGHS is not installed: pip install -e ".[benchmark]"')
+    if "dask" in options.sections and not find_spec("distributed"):
+        parser.error('Dask is not installed: pip install -e ".[benchmark]"')
     if options.tables_only and not options.results.is_file():
         parser.error(f"{options.results} does not exist")
     return options

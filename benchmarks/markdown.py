@@ -169,6 +169,17 @@ def _overhead(records: list[Record]) -> Iterator[Row]:
         }
 
 
+def _dask(records: list[Record]) -> Iterator[Row]:
+    for row, threads, dask in _pairs(records):
+        for name, run in (("Threads", threads), ("Dask", dask)):
+            row[f"{name}, loop s"] = f"{run['seconds']:.1f}"
+            row |= {f"{name}, {phase} s": f"{run['times'][phase]:.1f}" for phase in ("transport", "select")}
+        yield row | {
+            "Starting the cluster, s": f"{dask['times']['connect']:.1f}",
+            "Gain in the loop": f"{threads['seconds'] / dask['seconds']:.2f}",
+        }
+
+
 def _start_up(records: list[Record]) -> Iterator[Row]:
     for run in records:
         row = {"Run": run["solver"], "Whole process, s": f"{run['wall_seconds']:.2f}"}
@@ -183,6 +194,7 @@ _TABLES = [
     ("Scale, on two workers", "scale", _scale),
     ("Cores", "cores", _cores),
     ("Overhead of the flow, with a running server", "overhead", _overhead),
+    ("Two Dask workers against two threads, on one machine", "dask", _dask),
     ("Start-up, median of five on tiny", "start-up", _start_up),
     ("First run, on tiny", "first-run", _start_up),
 ]

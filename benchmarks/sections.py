@@ -81,6 +81,14 @@ def overhead(bench: Bench) -> None:
         bench.keep("start-up", TINY, name, record | {"faults": [run.errors for run in runs if run.code]})
 
 
+def dask(bench: Bench) -> None:
+    """Two threads against two worker processes on the same cores, so this shows what Dask costs."""
+    for case in bench.families("large"):
+        for name, flags in (("threads", []), ("dask", ["--dask", "local"])):
+            record = bench.ours(case, "--no-prefect", *flags, *_fixed_work(bench), limit=_NO_LIMIT, workers=2)
+            bench.keep("dask", case, name, record)
+
+
 def first_run(bench: Bench) -> None:
     with tempfile.TemporaryDirectory() as cache:
         for name in ("empty cache", "warm cache"):
@@ -94,6 +102,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "scale": scale,
     "cores": cores,
     "overhead": overhead,
+    "dask": dask,
     "first-run": first_run,
 }
 

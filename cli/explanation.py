@@ -7,7 +7,7 @@ from ..report.words import NOT_USED, changes_in_words, column_format, number, si
 from .columns import print_columns, print_wrapped
 
 _KEY = (
-    "Coefficient (an estimate): fixed cost less what the variant's output is worth at the run's prices. "
+    "Coefficient (an estimate): fixed cost and resources less the output's worth, at the run's prices. "
     "Lower is better, but the prices move when a variant does.",
     "Swap alone (exact): the change in total cost if this plant takes the variant, the others keep "
     "theirs, and everything is routed again.",

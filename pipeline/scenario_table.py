@@ -17,7 +17,8 @@ def scenario_rows(entries: list[dict[str, Any]]) -> list[list[str]]:
         row = [entry["scenario"], entry["status"] or "not run"]
         row += ["", ""] if cost is None else [show(cost), percent(entry["gap"])]
         if change:
-            share = signed(change["cost"] / abs(base), percent) if base and change["cost"] else ""
+            ratio = change["cost"] / abs(base) if base else 0
+            share = signed(ratio, percent) if abs(ratio) >= 1e-6 else ""
             row += [signed(change["cost"], show), share, WITHIN_GAPS if change["within_gaps"] else ""]
         rows.append(row + [""] * (len(rows[0]) - len(row)))
     return rows

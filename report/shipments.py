@@ -38,6 +38,7 @@ def flow_data(facts: Facts) -> dict[str, Any]:
 
     return {
         "names": names,
+        "grouped": names["customer"] is not facts.names["customer"],
         "variants": [facts.selection.get(plant) for plant in names["plant"]],
         "flows": {key: values[kept].tolist() for key, values in keys.items()},
         "quantity": [float(f"{value:.7g}") for value in quantity[kept].tolist()],

@@ -8,7 +8,9 @@ from .words import percent, whole_percent
 def headline(facts: Facts) -> str:
     if facts.manifest.total_cost is None:
         return (
-            "No plan can meet these demands and limits." if _proved(facts) else "No plan was found in time."
+            "No plan can meet these demands and limits."
+            if _proved(facts)
+            else "The run stopped before it found a plan."
         )
     working, plants = int(facts.made.any(axis=(1, 2)).sum()), counted(len(facts.names["plant"]), "plant")
     return f"Produce at {working:,} of {plants}, at a total cost of {facts.about(facts.manifest.total_cost)}."
@@ -24,7 +26,7 @@ def assurance(facts: Facts) -> str:
         return "The plan keeps every rule. The run has no lower bound, so a much cheaper plan may exist."
     if cost <= bound:
         return "It is proved that no plan is cheaper."
-    most = facts.money(cost - bound) + ("" if gap is None else f", or {percent(gap)}")
+    most = facts.money(cost - bound) + ("" if gap is None or gap < 1e-6 else f", or {percent(gap)}")
     if facts.manifest.status == "optimal":
         return f"It is proved that no other plan can save more than {most}."
     return (

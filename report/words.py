@@ -35,6 +35,8 @@ def ending(run: Manifest) -> str:
 def percent(share: float | None) -> str:
     if share is None:
         return "unknown"
+    if 0 < abs(share) < 1e-6:
+        return "<0.0001%"
     return f"{100 * share:.2g}%" if 0 < abs(share) < 1e-4 else f"{share:.2%}"
 
 

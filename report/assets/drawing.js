@@ -20,9 +20,10 @@ function amount(quantity) {
   return `${quantity.toLocaleString("en", digits)} ${data.unit}`;
 }
 
+// The end stays, since names often differ only there.
 function shortened(name, most) {
   const letters = [...name];
-  return letters.length > most ? letters.slice(0, most - 1).join("") + "…" : name;
+  return letters.length > most ? [...letters.slice(0, most - 4), "…", ...letters.slice(-3)].join("") : name;
 }
 
 // Pairs of a key and its total quantity, the largest first.

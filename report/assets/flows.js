@@ -41,10 +41,11 @@ function pick(plant) {
 function draw(width = holder.clientWidth) {
   const routes = chosenRoutes(), onMap = view && view.value === "map";
   const count = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
-  const ends = (key) => count(new Set(routes.map((route) => route[key])).size, key);
+  const ends = (key, noun) => count(new Set(routes.map((route) => route[key])).size, noun);
+  const customers = ends("customer", data.grouped ? "customer group" : "customer");
   const total = amount(routes.reduce((sum, route) => sum + route.quantity, 0));
   const summary = routes.length
-    ? `${total} from ${ends("plant")} to ${ends("customer")}, on ${count(routes.length, "route")}.`
+    ? `${total} from ${ends("plant", "plant")} to ${customers}, on ${count(routes.length, "route")}.`
     : "Nothing is shipped.";
   document.getElementById("flow-summary").textContent = summary;
   holder.replaceChildren();

@@ -27,7 +27,7 @@ function drawMap(svg, routes, width, pick) {
     const [cx, cy] = at("customer", customer), largest = received.length > 80 || narrow ? 2.5 : 6;
     const r = 1.5 + largest * Math.sqrt(quantity / received[0][1]);
     hinted(shape(svg, "circle", { class: "customer", cx, cy, r }), `${names.customer[customer]}: ${amount(quantity)}`);
-    if (labels.length < 40) labels.push({ text: names.customer[customer], x: cx, y: cy, r, rank: 2 });
+    if (labels.length < (received.length > 80 ? 8 : 40)) labels.push({ text: names.customer[customer], x: cx, y: cy, r, rank: 2 });
   }
   const sent = new Map(totals(routes, (route) => route.plant));
   names.plant.forEach((name, plant) => {

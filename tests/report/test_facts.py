@@ -7,7 +7,7 @@ from sectorplan.report import limits, shipments, verdict
 from sectorplan.report.facts import Facts
 from sectorplan.report.geography import SIZE, View
 from sectorplan.report.progress import progress_chart
-from sectorplan.report.words import in_currency, number, rounded, whole_percent
+from sectorplan.report.words import in_currency, number, percent, rounded, whole_percent
 from sectorplan.store.stored import StoredRun
 
 
@@ -116,5 +116,6 @@ def test_figures_read_as_people_write_them():
         *("1,234,568", "12.50", "3", "3e-07", "2e+19", "0")
     ]
     assert [rounded(v) for v in (493_797_105, 2.04e9, 96_500)] == ["493.8 million", "2.04 billion", "96,500"]
+    assert [percent(v) for v in (0, 4e-7, 9.9e-5, 0.125)] == ["0.00%", "<0.0001%", "0.0099%", "12.50%"]
     assert [whole_percent(v) for v in (0, 0.001, 0.999, 1)] == ["0%", "<1%", ">99%", "100%"]
     assert [in_currency("-5", "€"), in_currency("5", "USD"), in_currency("5", "")] == ["-€5", "5 USD", "5"]

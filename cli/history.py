@@ -61,7 +61,8 @@ def _entry(run: "StoredRun") -> dict[str, Any]:
 
 
 def _row(run: "StoredRun") -> list[str]:
-    from ..pipeline.wording import money, percent
+    from ..pipeline.wording import money
+    from ..report.words import percent
 
     manifest = run.manifest
     notes = {

@@ -35,7 +35,8 @@ def verify(run_dir: options.RunDir, as_json: options.AsJson = False) -> None:
 
 
 def _findings(verdict: "Verdict") -> Iterator[str]:
-    from ..pipeline.wording import money, percent
+    from ..pipeline.wording import money
+    from ..report.words import percent
     from ..schemas.outcome import relative_gap
 
     manifest, replay = verdict.manifest, "To check it, run `sectorplan replay`."

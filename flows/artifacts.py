@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from prefect.artifacts import create_markdown_artifact
 
 from ..pipeline.running import Run
-from ..pipeline.wording import money, percent
+from ..pipeline.wording import money
+from ..report.words import percent
 from ..schemas.outcome import relative_gap
 from ..store.stored import StoredRun
 

@@ -19,8 +19,10 @@ from .monitor import Monitor
 from .stages import Job, Portable, Stage, Stages, T
 
 CONNECT_SECONDS = 15
-PATIENCE_SECONDS = 20.0  # with no worker in sight, before the jobs are done on this machine
+PATIENCE_SECONDS = 5.0  # with no worker in sight, before the jobs are done on this machine
+_FETCH_SECONDS = 60
 _LOOK_SECONDS = 0.1
+_MOST_TRIES = 8
 
 
 class ClusterError(InputError):
@@ -91,6 +93,9 @@ class Cluster:
 
     def prepare_workers(self) -> None:
         """So that compiling is not on the loop's clock."""
+        deadline = time.monotonic() + CONNECT_SECONDS
+        while not (self._threads or self._monitor.stop.is_set()) and time.monotonic() < deadline:
+            time.sleep(_LOOK_SECONDS)
         self._monitor.note(f"Working on Dask, with {counted(len(self._threads), 'worker')}.")
         futures = {
             address: self._client.submit(
@@ -117,7 +122,9 @@ class Cluster:
     def _do(self, job: Portable[T]) -> T:
         from distributed import KilledWorker
 
-        while self._take_room():
+        for _ in range(_MOST_TRIES):
+            if not self._take_room():
+                break
             try:
                 answer = self._attempt(job)
                 if isinstance(answer, bytes):
@@ -161,7 +168,7 @@ class Cluster:
                 return None
             if clock.remaining() <= 0 and self._is_staffed():
                 self._client.run(worker.stop, self._run, name, on_error="ignore", callback_timeout=2)
-        return future.result(timeout=PATIENCE_SECONDS)
+        return future.result(timeout=_FETCH_SECONDS)
 
     def _send_model(self, job: Portable[Any], address: str, version: str) -> None:
         self._require_same(address, version)

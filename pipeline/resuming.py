@@ -5,6 +5,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+from ..schemas.case import Case
 from ..schemas.outcome import Cause, Outcome, StaleCheckpointError
 from ..schemas.problems import InputError, Problem, counted
 from ..schemas.settings import Settings, parse_settings
@@ -13,6 +14,7 @@ from ..store.reopening import earlier_manifest, reopen
 from ..store.stored import BrokenRunError, StoredRun, checkpoint_file, read_manifest
 from ..store.writing import CAN_GO_ON, RunWriter, working_with
 from ..tables.places import Location, cause_of, is_passing, locate
+from . import checkpoint
 from .monitor import Monitor
 from .running import Run, ready, run_into
 from .stages import Job, Stages
@@ -66,7 +68,7 @@ class Resumption:
             monitor.note(reason)
             return self.as_it_stands()
         with monitor.timing("read"):
-            stages("validate", [Job("validate the stored tables", self._check_files)])
+            stages("validate", [Job("validate the stored tables", self._checked_case)])
         with ready(self.settings, stages, monitor) as stages:
             try:
                 return self._go_on(self.run.manifest.checkpoint or 0, stages, monitor, flow_run_id)
@@ -85,23 +87,25 @@ class Resumption:
         outcome = Outcome(old.status, old.stop_reason, *figures, self.run.plan(), causes, old.times)
         return Run(old.model_copy(update={"run_dir": str(self.run.folder)}), outcome)
 
-    def _check_files(self) -> None:
+    def _checked_case(self) -> Case:
         """A folder that was altered must not come out of a resume with fresh hashes."""
         for name in self.run.manifest.files_written:
             if not name.startswith(("checkpoints/", "inputs/", "history.")):
                 self.run.read(name)
         self.run.history()
-        self.run.case  # noqa: B018
+        return self.run.case
 
     def _go_on(self, whole: int, stages: Stages, monitor: Monitor, flow_run_id: str | None) -> Run:
         try:
-            checkpoint = self.run.read(checkpoint_file(whole)) if whole else None
+            saved = self.run.read(checkpoint_file(whole)) if whole else None
         except BrokenRunError:
             raise StaleCheckpointError from None
+        if saved and not saved.startswith(checkpoint.solver_version()):
+            raise StaleCheckpointError
         writer = self.writer
         reopen(writer, whole, resumed_at=_seconds_spent(self.run), **working_with(self.settings, flow_run_id))
         monitor.note(f"Going on from iteration {whole}." if whole else "Starting from the first iteration.")
-        return run_into(writer, self.run.case, self.settings, stages, monitor, checkpoint)
+        return run_into(writer, self.run.case, self.settings, stages, monitor, saved)
 
 
 def _settings(run: StoredRun, asked: dict[str, Any]) -> Settings:

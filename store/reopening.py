@@ -67,6 +67,8 @@ def _carried(run: StoredRun, whole: int, folder: str) -> Carried:
         (old.lower_bound, folder),
         (dropped.lower_bound.max(), folder),
     ]
+    plans += [(result.total_cost, f"{result.folder}/plan/selection.parquet") for result in old.earlier]
+    bounds += [(result.lower_bound, result.folder) for result in old.earlier]
     cost, selection = _least(plans, kept.best_cost.min())
     bound, source = _least(
         [(None if b is None else -b, where) for b, where in bounds], -kept.lower_bound.max()

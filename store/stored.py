@@ -85,7 +85,11 @@ class StoredRun:
         """Raises BrokenRunError for every file that is missing, altered, or added among the run's own."""
         listed = [name for name in self.manifest.files_written if name.startswith(prefix)]
         present = {name for name in self.folder.files() if name.startswith(prefix) and is_own(name)}
-        faults = [f"{name} is not in the manifest." for name in sorted(present.difference(listed))]
+        # A kill can leave a spare file in these two folders, where nobody takes it for the result.
+        added = [
+            name for name in present.difference(listed) if not name.startswith(("checkpoints/", "earlier/"))
+        ]
+        faults = [f"{name} is not in the manifest." for name in sorted(added)]
         for name in listed:
             try:
                 self.read(name)

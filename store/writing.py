@@ -138,6 +138,7 @@ class RunWriter:
         }
 
     def fail(self, error: BaseException) -> None:
+        self.hashes = dict(self.manifest.files_written)  # What came after the last commit may be half done.
         with suppress(OSError, BusyError):  # On a full disk this fails too, and the first error is the news.
             self.commit(error=without_secrets(f"{type(error).__name__}: {error}"), finished=datetime.now(UTC))
 

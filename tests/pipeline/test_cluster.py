@@ -69,7 +69,6 @@ def test_the_plan_is_the_local_one_whatever_is_lost(
         same_result(new_run(hard_folder, monitor, **on_dask), local)
     assert workers[0].poll() == -signal.SIGKILL and not any("Warning" in note for note in notes)
 
-    monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 2)
     monitor = Monitor(notes.append, lambda step: step.number == 2 and scheduler.kill())
     same_result(new_run(hard_folder, monitor, **on_dask), local)
     assert "They run here" in notes[-1]

@@ -210,6 +210,20 @@ def test_a_proved_result_is_left_as_it_is(mills, new_run, resume, time_limit):
         assert contents(folder) == before and not (folder / "checkpoints").exists()
 
 
+def test_a_resume_that_fails_at_once_leaves_a_finished_run_sound(finished, resume, monkeypatch):
+    write = Place.write
+
+    def all_but_the_manifest(place, content):
+        if str(place) == str(finished / "manifest.json"):
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        write(place, content)
+
+    monkeypatch.setattr(Place, "write", all_but_the_manifest)
+    with pytest.raises(OSError):
+        resume(finished, time_limit=5)
+    assert verify_run(finished).faults == []
+
+
 @pytest.mark.parametrize("mishap", ["upgrade", "lost"])
 def test_without_a_usable_checkpoint_it_begins_at_the_best_plan(finished, resume, monkeypatch, mishap):
     before, notes = StoredRun(finished).manifest, []
@@ -221,6 +235,7 @@ def test_without_a_usable_checkpoint_it_begins_at_the_best_plan(finished, resume
     monitor.note = notes.append
     after = resume(finished, monitor, time_limit=500)
     assert any("The iterations begin again" in note for note in notes) and after.iterations == 1
+    assert len(after.earlier) == 1
     assert after.total_cost <= before.total_cost and after.lower_bound >= before.lower_bound
     assert verify_run(finished).faults == [] and is_tidy(finished)
     assert replay_run(StoredRun(finished), Monitor()) == []

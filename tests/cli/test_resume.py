@@ -36,7 +36,8 @@ def test_verify_says_how_much_of_the_bound_needs_a_replay(command, new_run):
     verdict = json.loads(command("verify", run, "--json").stdout)
     assert verdict["sound"] and verdict["problems"] == []
     assert verdict["price_bound"] + verdict["needs_replay"] == pytest.approx(manifest["lower_bound"])
-    assert "rests on branching" in command("verify", run).stdout
+    assert verdict["needs_replay"] > 0
+    assert f"The other {verdict['needs_replay']:,.2f} of the claimed" in command("verify", run).stdout
 
 
 def test_history_lists_runs_in_order_and_names_a_broken_one(command, new_run, mills, tmp_path):

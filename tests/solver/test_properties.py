@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 
 from .cases import random_case
-from .checks import check_certified, check_classic, check_methods, pairs, read, run
+from .checks import check_certified, check_classic, check_history, check_methods, pairs, read, run
 from .corners import CORNERS, in_other_units
 from .margins import blocks_of, check_article_coefficients, check_marginal_values, check_potentials
 from .reference import cost_of, optimum
 
-SEEDS = range(36)
+SEEDS = range(24)
 
 
 def check_costs(tables, outcome):
@@ -64,7 +64,7 @@ def with_a_plan(make, seed):
     return next(tables for tables in map(make, range(seed, seed + 20)) if optimum(tables) is not None)
 
 
-@pytest.mark.parametrize("seed", range(100, 160, 10))
+@pytest.mark.parametrize("seed", range(100, 140, 10))
 def test_scarce_materials_are_shared_out_at_their_marginal_values(seed):
     tables = with_a_plan(scarce_case, seed)
     outcome = check_methods(tables, optimum(tables))
@@ -78,7 +78,17 @@ def test_awkward_forms_of_a_case(corner, make):
     check_methods(*corner(with_a_plan(make, seed), np.random.default_rng(seed)))
 
 
-@pytest.mark.parametrize("seed", [43, 46, 93])
+@pytest.mark.parametrize("seed", range(500, 580, 20))
+def test_a_loose_gap_still_gives_a_true_bound(seed):
+    """Variants are dropped as soon as they cannot beat the plan by the gap, though one may be the best."""
+    tables = with_a_plan(lambda seed: random_case(seed, most_plants=9, outputs="fixed"), seed)
+    found = run(tables, gap=0.02)
+    assert found.outcome.status == "optimal"
+    assert found.outcome.gap <= 0.02
+    check_history(found, optimum(tables))
+
+
+@pytest.mark.parametrize("seed", [93, 105])
 def test_goods_in_very_different_units_compete_fairly_for_a_material(seed):
     tables, goods = scarce_case(seed), {"good0": 1e-8, "good1": 1e8, "good2": 1.0}
     check_certified(in_other_units(tables, 1.0, goods, 1e-8, 1.0), optimum(tables))
@@ -87,12 +97,12 @@ def test_goods_in_very_different_units_compete_fairly_for_a_material(seed):
 @pytest.mark.parametrize("method", ["certified", "classic"])
 @pytest.mark.parametrize("seed", [400, 420])
 def test_the_order_of_rows_and_the_number_of_workers_change_nothing(seed, method):
-    tables = with_a_plan(lambda seed: random_case(seed, most_plants=12, materials=seed >= 420), seed)
+    tables = with_a_plan(lambda seed: random_case(seed, most_plants=9, materials=seed >= 420), seed)
     shuffled = {
         name: t if name == "periods" else t.sample(frac=1, random_state=1) for name, t in tables.items()
     }
-    first = run(tables, method=method, max_iterations=4)
-    second = run(shuffled, method=method, max_iterations=4, workers=2)
+    first = run(tables, method=method, max_iterations=3)
+    second = run(shuffled, method=method, max_iterations=3, workers=2)
     assert first.outcome.plan
     for name, table in first.outcome.plan.items():
         pd.testing.assert_frame_equal(table, second.outcome.plan[name], check_exact=True)

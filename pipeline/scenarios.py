@@ -33,12 +33,11 @@ class Study:
         entries = [_entry(BASE_RUN, base.manifest)]
         for name, frozen in self.frozen.items():
             if monitor.stop.is_set():
-                break
+                entries.append(_skipped(name, "The command was interrupted before this scenario."))
+                continue
             scenario = self.settings.scenarios[name]
             if scenario.freeze == BASE_RUN and (frozen := chosen) is None:
-                entries.append(
-                    _entry(name, None) | {"problems": [{"message": "The base has no plan to freeze."}]}
-                )
+                entries.append(_skipped(name, "The base has no plan to freeze."))
                 continue
             monitor.note(f"Planning the scenario {name!r}")
             case = changed_case(self.case, scenario, self.settings.input.limits, frozen)
@@ -89,6 +88,10 @@ def _stored(run_dir: str) -> Selection:
     return selection
 
 
-def _entry(name: str, run: Manifest | None) -> Entry:
-    fields = run.summary() | {"problems": run.problems} if run else Summary().model_dump()
+def _entry(name: str, run: Manifest) -> Entry:
+    return {"scenario": name, **run.summary(), "problems": run.problems, "change": None, "selection": None}
+
+
+def _skipped(name: str, reason: str) -> Entry:
+    fields = Summary().model_dump() | {"problems": [{"message": reason}]}
     return {"scenario": name, **fields, "change": None, "selection": None}

@@ -80,7 +80,9 @@ def test_scenarios_go_on_after_a_base_with_no_plan(study, mills):
 def test_no_scenario_starts_after_an_interruption(study, mills):
     monitor = Monitor()
     monitor.progress = lambda iteration: monitor.stop.set()
-    assert len(study(mills, closed={"close": "north"}).run(run_plainly, monitor)) == 1
+    _, entry = study(mills, closed={"close": "north"}).run(run_plainly, monitor)
+    assert entry["run_dir"] is None
+    assert "interrupted" in entry["problems"][0]["message"]
 
 
 def test_a_row_for_all_periods_is_changed_only_in_those_named(mills):

@@ -31,6 +31,7 @@ def run(
     from .starting import quick_imports
 
     def work(session: Session) -> int:
+        locate(out)  # A URL that cannot be used is refused before the tables are read.
         limits = {"time_limit": time_limit, "gap": gap, "max_iterations": max_iterations}
         settings = load_settings(
             config,

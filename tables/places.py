@@ -205,7 +205,11 @@ class Place:
             # Client libraries share no base class for a lost connection, but they name it alike.
             if any(re.search("Connect|Timeout", kind.__name__) for kind in type(error).__mro__):
                 code = errno.EHOSTUNREACH
-            text = os.strerror(code) if code in codes.values() and str(error) in self.path else str(error)
+            text = (
+                os.strerror(code)
+                if code and code in codes.values() and str(error) in self.path
+                else str(error)
+            )
             raise OSError(code, without_secrets(text or type(error).__name__), self.url) from None
 
 

@@ -148,7 +148,7 @@ def free_port():
 
 
 @pytest.fixture(scope="session")
-def prefect_url(service, free_port, wait_for):
+def prefect_server(service, free_port, wait_for):
     """One `prefect server start` on loopback for the whole test run, with its database in PREFECT_HOME."""
     port = free_port()
     url = f"http://127.0.0.1:{port}/api"
@@ -166,7 +166,16 @@ def prefect_url(service, free_port, wait_for):
     }
     with service("prefect", "server", "start", *flags, **quicker) as server:
         wait_for(answers)
-        yield url
+        yield url, server
+
+
+@pytest.fixture(scope="module")
+def prefect_url(prefect_server):
+    """The server is busy even when idle, so it is suspended between the modules that use it."""
+    url, server = prefect_server
+    server.send_signal(signal.SIGCONT)
+    yield url
+    server.send_signal(signal.SIGSTOP)
 
 
 @pytest.fixture

@@ -11,6 +11,8 @@ from pathlib import Path
 
 import httpx
 import pytest
+from sectorplan.flows.serving import schedule_of
+from sectorplan.pipeline import InputError
 from sectorplan.pipeline.verifying import verify_run
 from sectorplan.store.stored import StoredRun
 
@@ -106,7 +108,7 @@ def test_a_served_schedule_fires_reads_afresh_and_a_cancelled_run_resumes(
         wait_for(lambda: not (folder / ".lock").exists())
         cancelled = StoredRun(folder).manifest
         assert (cancelled.status, cancelled.stop_reason) == ("feasible", "interrupted")
-        server.send_signal(signal.SIGINT)
+        server.terminate()
         assert "Serving sectorplan/mills" in server.communicate(timeout=120)[1]
     finally:
         with suppress(ProcessLookupError):
@@ -151,14 +153,10 @@ def test_prefect_yaml_deploys_to_a_work_pool_whose_worker_plans(api, prefect_url
     assert (manifest.status, manifest.flow_run_id) == ("optimal", flow_run_id)
 
 
-@pytest.mark.parametrize(
-    ("flags", "cause"),
-    [
-        (["--cron", "nightly"], "is no cron schedule"),
-        (["--cron", "0 2 * * *", "--timezone", "Mars/Olympus"], "is no time zone"),
-        (["--cron", "0 2 * * *"], "needs a Prefect server"),
-    ],
-)
-def test_serve_says_what_is_wrong(command, mills_folder, flags, cause):
-    done = command("serve", mills_folder, *flags)
-    assert done.returncode == 2 and cause in done.stderr and "Traceback" not in done.stderr
+def test_serve_says_what_is_wrong(command, mills_folder):
+    with pytest.raises(InputError, match="is no cron schedule"):
+        schedule_of("nightly", "UTC")
+    with pytest.raises(InputError, match="is no time zone"):
+        schedule_of("0 2 * * *", "Mars/Olympus")
+    done = command("serve", mills_folder, "--cron", "0 2 * * *")
+    assert done.returncode == 2 and "needs a Prefect server" in done.stderr and "Traceback" not in done.stderr

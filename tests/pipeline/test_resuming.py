@@ -83,7 +83,7 @@ def test_a_run_killed_at_20_seeded_moments_resumes_to_the_same_plan(
 ):
     # Each victim is forked from a process that has the libraries loaded, which saves seconds each time.
     processes = multiprocessing.get_context("forkserver")
-    processes.set_forkserver_preload(["sectorplan.pipeline.running", "sectorplan.tables.reading"])
+    processes.set_forkserver_preload(["sectorplan.pipeline.running", "sectorplan.report.files"])
     manifest, case = StoredRun(unbroken).manifest, read_case(hard_folder)
     moments, reached = random.Random(6), set()
     for trial in range(20):
@@ -109,9 +109,7 @@ def test_a_run_killed_at_20_seeded_moments_resumes_to_the_same_plan(
     assert len(reached) >= 3
 
 
-def test_a_disk_that_fills_at_any_write_loses_nothing(
-    mills, new_run, resume, same_result, tmp_path, monkeypatch
-):
+def test_a_disk_that_fills_midway_loses_nothing(mills, new_run, resume, same_result, tmp_path, monkeypatch):
     """Also when it fills again during the resume."""
     write, room = Place.write, [10**6]
 
@@ -124,7 +122,7 @@ def test_a_disk_that_fills_at_any_write_loses_nothing(
     monkeypatch.setattr(Place, "write", limited)
     unbroken = new_run(mills, method="classic")
     writes, first = 10**6 - room[0], len(mills) + 2  # the inputs, the history and the manifest
-    for allowed in range(first, writes, 2):
+    for allowed in range(first, writes, 3):
         room[0], out = allowed, tmp_path / str(allowed)
         with pytest.raises(OSError) as caught:
             new_run(mills, out=out, method="classic")

@@ -56,5 +56,6 @@ def test_the_installed_command_plans_a_case(package, source, mills_folder, tmp_p
     command = python.with_name("sectorplan")
     summary = json.loads(call(command, "run", mills_folder, "--no-prefect", "--json", cwd=tmp_path))
     assert (summary["status"], summary["total_cost"]) == ("optimal", pytest.approx(490))
+    assert Path(summary["run_dir"], "report.html").exists()
     call(command, "init", "starter", cwd=tmp_path)  # Fails if a data file is left out of the package.
     assert not {"flows", "tasks", "tests", "benchmarks"} & {path.name for path in packages.iterdir()}

@@ -1,8 +1,6 @@
 import json
 import shutil
 
-import pytest
-
 
 def test_scenarios_diff_and_explain_print_names_as_text(command, mills_folder, tmp_path):
     case, name = shutil.copytree(mills_folder, tmp_path / "case"), "[red]w\x1b[2Jest"
@@ -22,14 +20,7 @@ def test_scenarios_diff_and_explain_print_names_as_text(command, mills_folder, t
     assert all("[red]w\\x1b[2Jest" in output and "\x1b" not in output for output in outputs)
 
 
-@pytest.mark.parametrize(
-    ("arguments", "words"),
-    [
-        (["scenarios", "--no-prefect"], "names no scenarios"),
-        (["explain", "west"], "manifest.json cannot be read"),
-    ],
-)
-def test_a_slip_exits_with_2_and_the_cause(command, mills_folder, arguments, words):
-    done = command(arguments[0], mills_folder, *arguments[1:], "--json")
+def test_a_folder_that_is_no_run_exits_with_2_and_the_cause(command, mills_folder):
+    done = command("diff", mills_folder, mills_folder, "--json")
     assert done.returncode == 2
-    assert words in json.loads(done.stdout)["problems"][0]["message"]
+    assert "manifest.json cannot be read" in json.loads(done.stdout)["problems"][0]["message"]

@@ -5,6 +5,7 @@ from sectorplan.pipeline.changing import changed_case
 from sectorplan.pipeline.monitor import Monitor
 from sectorplan.pipeline.running import run_plainly
 from sectorplan.pipeline.scenarios import prepare_study
+from sectorplan.pipeline.verifying import verify_run
 from sectorplan.schemas.input_settings import Limits
 from sectorplan.schemas.scenarios import Scenario
 from sectorplan.schemas.settings import parse_settings
@@ -59,7 +60,7 @@ def test_each_kind_of_change_gives_the_cost_worked_out_by_hand(study, mills, new
     )
 
 
-def test_a_scenario_is_a_run_that_stands_alone(study, mills, command):
+def test_a_scenario_is_a_run_that_stands_alone(study, mills):
     _, entry = study(mills, closed={"close": "north"}).run(run_plainly, Monitor())
     assert entry["change"] == {"cost": 280, "least": 280, "most": 280, "within_gaps": False}
     assert [(c["plant"], c["b"]) for c in entry["selection"]] == [
@@ -68,7 +69,12 @@ def test_a_scenario_is_a_run_that_stands_alone(study, mills, command):
         ("west", "base"),
     ]
     assert StoredRun(entry["run_dir"]).manifest.scenario == "closed"
-    assert command("verify", entry["run_dir"]).returncode == 0
+    assert not verify_run(entry["run_dir"]).faults
+
+
+def test_a_config_with_no_scenarios_is_refused(study, mills):
+    with pytest.raises(InputError, match="names no scenarios"):
+        study(mills)
 
 
 def test_scenarios_go_on_after_a_base_with_no_plan(study, mills):

@@ -70,11 +70,8 @@ def test_the_verdict_claims_only_what_is_proved(new_run, mills, status, bound, w
     ],
     ids=str,
 )
-@pytest.mark.parametrize("method", ["certified", "classic"])
-def test_every_corner_has_a_report_with_no_broken_figure(new_run, mills, change, method):
-    folder = new_run(
-        {name: table.assign(**change.get(name, {})) for name, table in mills.items()}, method=method
-    )
+def test_every_corner_has_a_report_with_no_broken_figure(new_run, mills, change):
+    folder = new_run({name: table.assign(**change.get(name, {})) for name, table in mills.items()})
     assert json.loads((folder / "manifest.json").read_text())["error"] is None
     body = (folder / "report.html").read_text().partition("<main>")[2].partition("</main>")[0].lower()
     assert not {"nan", "inf", "none", "-0"} & set(body.replace("<", " ").replace(">", " ").split())

@@ -24,8 +24,17 @@ class Api:
     def __init__(self, url, wait_for):
         self.client, self.wait_for = httpx.Client(base_url=url, timeout=60), wait_for
 
+    def send(self, method, path, **options):
+        """The server answers 503 while its SQLite database is locked. Prefect's own client retries too."""
+
+        def attempt():
+            response = self.client.request(method, path, **options)
+            return response.status_code != 503 and response
+
+        return self.wait_for(attempt).raise_for_status()
+
     def post(self, path, **body):
-        return self.client.post(path, json=body).raise_for_status().json()
+        return self.send("POST", path, json=body).json()
 
     def deployment(self, name):
         return self.wait_for(
@@ -34,7 +43,7 @@ class Api:
 
     def ended(self, flow_run_id):
         def look():
-            run = self.client.get(f"/flow_runs/{flow_run_id}").json()
+            run = self.send("GET", f"/flow_runs/{flow_run_id}").json()
             return run["state_type"] in FINAL and run
 
         return self.wait_for(look)
@@ -74,11 +83,10 @@ def test_a_served_schedule_fires_reads_afresh_and_a_cancelled_run_resumes(
             )
 
         [fired] = wait_for(started)
-        api.client.delete(f"{path}/schedules/{deployment['schedules'][0]['id']}").raise_for_status()
+        api.send("DELETE", f"{path}/schedules/{deployment['schedules'][0]['id']}")
         assert fired["auto_scheduled"] and api.ended(fired["id"])["state_type"] == "COMPLETED"
-        [manifest] = [
-            m for run in tmp_path.glob("runs/*") if (m := StoredRun(run).manifest).flow_run_id == fired["id"]
-        ]
+        manifests = [StoredRun(file.parent).manifest for file in tmp_path.glob("runs/*/manifest.json")]
+        [manifest] = [found for found in manifests if found.flow_run_id == fired["id"]]
         assert (manifest.total_cost, manifest.settings["seed"], manifest.settings["gap"]) == (490, 5, 0)
         wanted = {"validate the tables", "iteration 001: write", "audit the plan", "write the plan"}
         wait_for(lambda: wanted <= {task["name"] for task in api.of("task_runs", fired["id"])})

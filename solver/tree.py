@@ -94,7 +94,7 @@ class Subtree:
         if np.count_nonzero(node.allowed) == len(self.idle):
             self.try_selection(np.flatnonzero(node.allowed), model, clock)
             return []
-        if branch.share @ branch.share > len(self.idle) - 0.5:  # nearly whole
+        if branch.share @ branch.share > len(self.idle) - P("WHOLE", 1.5):  # nearly whole
             self.try_selection(likeliest(model, branch.share * node.allowed + node.allowed), model, clock)
         share, opened = self.shares(branch)
         choice = self.choose(node, share)
@@ -147,9 +147,9 @@ class Subtree:
         room = max(self.best_cost - node.bound, 1e-9 * abs(self.best_cost))
         target = self.best_cost + P("OVER", 0.3) * room
         bound.start(node, P("STRIDE", 0.3), int(P("PAT", 3)), P("GROW", 1.1))
-        value, before = ascend(int(P("FIRST", 20)), target, cutoff), -np.inf
+        value, before = ascend(int(P("FIRST", 10)), target, cutoff), -np.inf
         for _ in range(int(P("MORE", 8))):
-            if value >= cutoff or value - before < P("RATE", 0.05) * (cutoff - value) or clock.expired():
+            if value >= cutoff or value - before < P("RATE", 0.1) * (cutoff - value) or clock.expired():
                 break
             before, value = value, ascend(10, target, cutoff)
         self.nodes, self.passes = self.nodes + 1, self.passes + int(bound.climb["passes"]) + 1

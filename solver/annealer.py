@@ -56,18 +56,19 @@ class Annealer:
         random = np.random.default_rng(seed)
         self.rent = np.full(len(model.materials.stocks), np.nan)
         self.memory = cuts.Memory(
-            np.zeros(blocks, cuts.BLOCK_STATE),
-            np.zeros(len(network.sites), cuts.SITE_STATE),
-            np.zeros(blocks, cuts.RESULT),
-            np.zeros(blocks, cuts.RESULT),
-            np.zeros(0, cuts.RESULT),
-            random.integers(1, 2**62, offers),
-            np.zeros(offers),
-            *np.zeros((3, demands)),
-            np.zeros((offers, cuts.CUTS), np.float32),
-            *np.zeros((3, blocks, cuts.CUTS), np.float32),
-            *np.zeros((2, offers)),
-            *np.zeros((2, widest)),
+            blocks=np.zeros(blocks, cuts.BLOCK_STATE),
+            sites=np.zeros(len(network.sites), cuts.SITE_STATE),
+            offer_key=random.integers(1, 2**62, offers),
+            routed=np.zeros(0, cuts.RESULT),
+            worth=np.zeros((offers, cuts.CUTS), np.float32),
+            **{name: np.zeros(blocks, cuts.RESULT) for name in ("now", "trial")},
+            **{
+                name: np.zeros((blocks, cuts.CUTS), np.float32)
+                for name in ("constant", "level", "trial_level")
+            },
+            **{name: np.zeros(offers) for name in ("unit_cost", "offer_price", "offer_worth")},
+            **{name: np.zeros(demands) for name in ("penalty", "price", "trial_price")},
+            **{name: np.zeros(widest) for name in ("gain", "quantity")},
         )
         self.block_key = random.integers(1, 2**62, blocks)
         self.search = anneal.Search(

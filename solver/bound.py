@@ -107,7 +107,9 @@ class Bound:
             np.zeros(len(widths), relaxation.EDITION),
             np.full(len(v), -np.inf),
             np.zeros(0, np.uint32),
-            *np.zeros((3, 0)),
+            np.zeros(0),
+            np.zeros(0),
+            np.zeros(0),
             np.zeros(len(materials.needs)),
             np.zeros(len(materials.needs), np.int64),
         )

@@ -9,13 +9,17 @@ from ..schemas.outcome import Cause
 from .bound import block_sums
 from .clock import Clock
 from .diagnosis import explain, fewest, plain_causes
+from .guide import make_guide
 from .kernels.network import Array
 from .lanes import block_demands
 from .model import Model
+from .root import first_root
 from .rows import Row, by_option, first_rows
+from .searcher import Searcher
 from .selection import Selected, Slack, select_integer, select_rounded, select_routable
 
 NODES = 1000  # the classic selection keeps its best after this many
+SPELL, SPELLS = 1e8, 20  # steps of search, and how many times at most
 
 
 @dataclass(frozen=True)
@@ -45,17 +49,31 @@ def least_coefficients(
     """The article's selection problem, (21)-(25)."""
     covers, slacks = priced_cover(model, v)
 
+    # Until there is a plan, half the time is kept back for finding any at all.
+    own = clock if has_plan else clock.sooner(max(clock.remaining(), 0) / 2)
+
     def select(rows: list[Row]) -> Selected:
-        found = select_rounded(model, covers + rows, cost, slacks, clock) if rounding else Selected("unknown")
+        found = select_rounded(model, covers + rows, cost, slacks, own) if rounding else Selected("unknown")
         if found.verdict == "unknown":
-            # Until there is a plan, half the time is kept back for finding any at all.
-            own = clock if has_plan else clock.sooner(max(clock.remaining(), 0) / 2)
             found = select_integer(model, covers + rows, cost, slacks, own, NODES)
+        if found.verdict == "unknown" and not has_plan:
+            found = search_any(model, rows, clock)
         if found.selection is None:
             found = select_integer(model, rows, np.zeros(len(cost)), [], clock)
         return found
 
     return choose(model, known, select, clock)
+
+
+def search_any(model: Model, rows: list[Row], clock: Clock) -> Selected:
+    """Where cover is tight, a short search finds a selection sooner than the integer program does."""
+    root = first_root(model, None).climb(SPELL, 4, model, clock)
+    guide = make_guide(model, root, [row for row in rows if row.kind != "product"], None, None)
+    searcher = Searcher(model, np.random.SeedSequence(len(rows)), SPELL)
+    for _ in range(SPELLS):
+        if found := searcher.search(guide, SPELL, model, clock).found:
+            return Selected("feasible", min(found, key=lambda pair: pair[0])[1])
+    return Selected("unknown")
 
 
 def priced_cover(model: Model, v: Array) -> tuple[list[Row], list[Slack]]:

@@ -9,13 +9,12 @@ from ..schemas.settings import Settings
 from .choosing import Choice, least_coefficients
 from .clock import Clock
 from .coefficients import article_coefficients
-from .first import first_routing
 from .kernels.network import Array
 from .lanes import block_demands, block_sites, freight_matrix
 from .method import Collected, Method, Router, Search, Warm
 from .model import Model, by_site
 from .problems import largest_offers, need_prices, product_problem
-from .root import Root
+from .root import Root, first_root
 from .routing import Piece, Routing, blocks_of, keep_flow, route_each, route_material
 from .rows import by_option
 
@@ -49,9 +48,8 @@ def route_and_attach(
 
 def find_bound(warm_price: Array | None, model: Model, clock: Clock) -> Root:
     """The article gives no bound. This is the certified method's, with little work and no branching."""
-    v = first_routing(model, list(range(len(model.network.blocks)))).v
     own = clock.sooner(0.75 * max(clock.remaining(), 0))
-    return Root(model, model.allowed, v, warm_price).climb(BOUND_WORK, 1, model, own)
+    return first_root(model, warm_price).climb(BOUND_WORK, 1, model, own)
 
 
 class Classic(Method):

@@ -7,6 +7,7 @@ import numpy as np
 
 from .bound import Bound, Node, fewest_plants
 from .clock import Clock
+from .first import first_routing
 from .kernels.network import Array
 from .model import Model
 from .tuning import P
@@ -59,3 +60,9 @@ class Root:
         bound.start(replace(self.node, allowed=model.allowed), 0.0, 1, 1.0)
         value = bound.climber(model)(1, 0.0, np.inf)
         return bound.state.worth, value + bound.ascent.regret * (1 - 1e-14)
+
+
+def first_root(model: Model, warm_price: Array | None) -> Root:
+    """A root that starts from first transport problems of its own."""
+    v = first_routing(model, list(range(len(model.network.blocks)))).v
+    return Root(model, model.allowed, v, warm_price)

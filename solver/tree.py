@@ -135,7 +135,7 @@ class Subtree:
         usual = (
             rate.sum(1, keepdims=True) / np.maximum(tried.sum(1, keepdims=True), 1) if tried.any() else 1.0
         )
-        rate = np.where(tried, rate, P("NEW", 2) * usual) + 0.02 * usual
+        rate = np.where(tried, rate, P("NEW", 1.5) * usual) + 0.02 * usual
         score = rate[0] * share * rate[1] * (1 - share)
         if not tried[0, -1]:
             score[-1] = np.inf
@@ -149,7 +149,7 @@ class Subtree:
         bound.start(node, P("STRIDE", 0.3), int(P("PAT", 3)), P("GROW", 1.1))
         value, before = ascend(int(P("FIRST", 10)), target, cutoff), -np.inf
         for _ in range(int(P("MORE", 8))):
-            if value >= cutoff or value - before < P("RATE", 0.1) * (cutoff - value) or clock.expired():
+            if value >= cutoff or value - before < P("RATE", 0.15) * (cutoff - value) or clock.expired():
                 break
             before, value = value, ascend(10, target, cutoff)
         self.nodes, self.passes = self.nodes + 1, self.passes + int(bound.climb["passes"]) + 1

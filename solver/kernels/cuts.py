@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import kernel, step
+from .jit import kernel, signed, step
 from .knapsack import offer_worth
 from .network import Array, Network, fields
 from .simd import load, store
@@ -50,8 +50,8 @@ def gather_gains(network: Network, index: int, price: Array, floor: float, memor
         gain = own[customers[lane]] - costs[lane] * discount
         gains[count], amounts[count] = gain, quantity[customers[lane]]
         count += np.uint64(gain > floor)
-    store(gains, np.int64(count), -1.0)
-    return np.int64(count)
+    store(gains, signed(count), -1.0)
+    return signed(count)
 
 
 @step
@@ -67,7 +67,7 @@ def value_offers(network: Network, index: int, price: Array, memory: Memory) -> 
         memory.offer_worth[offer], memory.offer_price[offer], _, _ = offer_worth(
             memory.gain,
             memory.quantity,
-            np.int64(0),
+            signed(0),
             count,
             network.offers[offer],
             memory.unit_cost[offer],
@@ -113,7 +113,7 @@ def load_table(network: Network, index: int, memory: Memory, table: Table) -> in
             count = gather_gains(network, place, memory.price, floor, memory)
             guess = memory.offer_price[state.offer]
             _, supplier.price, _, _ = offer_worth(
-                memory.gain, memory.quantity, np.int64(0), count, offer, supplier.unit_cost, guess
+                memory.gain, memory.quantity, signed(0), count, offer, supplier.unit_cost, guess
             )
         costs = network.lane_cost[site.lane_start : site.lane_end]
         if len(costs) == customers:

@@ -10,11 +10,15 @@ from types import SimpleNamespace
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.misc.appdirs import AppDirs
 
 F = TypeVar("F", bound=Callable[..., Any])
+signed: Any = (
+    np.int64
+)  # a step is compiled once for each kind of integer that it is given, so keep to this one
 
 # Kernels never allocate, so reference counting is off: it would make threads fight over shared arrays.
 # Sums may be reordered, which lets them vectorise, but infinity keeps its meaning.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import kernel, step
+from .jit import kernel, signed, step
 from .network import Array, fields
 from .simd import WIDTH, full, load, store, where
 
@@ -114,7 +114,7 @@ def find_slot(table: Table, index: int, customer: int) -> int:
 
 @step
 def move_customer(table: Table, size: int, source: int, target: int, amount: float) -> None:
-    customer = np.int64(table.via[source, target])
+    customer = signed(table.via[source, target])
     giver, taker = table.suppliers[source], table.suppliers[target]
     slot = find_slot(table, source, customer)
     if table.amount[source, slot] > amount * (1 + DUST / 16):
@@ -209,7 +209,7 @@ def augment(table: Table, size: int, source: int, sink: int) -> None:
             goal = changed.min_output if changed.made > changed.min_output else 0.0
             amount = min(amount, changed.made - goal)
         else:
-            slot = find_slot(table, before, np.int64(table.via[before, node]))
+            slot = find_slot(table, before, signed(table.via[before, node]))
             amount = min(amount, table.amount[before, slot])
         node = before
     if amount >= abs(goal - changed.made):

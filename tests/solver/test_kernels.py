@@ -1,0 +1,138 @@
+"""Each compiled kernel against a plain version or OR-Tools, on seeded synthetic numbers."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+from scipy.optimize import linprog
+from sectorplan.solver.bound import Bound, Node
+from sectorplan.solver.clock import Clock
+from sectorplan.solver.guide import make_guide
+from sectorplan.solver.kernels.transport import new_table, solve_transport
+from sectorplan.solver.lanes import block_demands, freight_matrix
+from sectorplan.solver.model import build_model
+from sectorplan.solver.root import first_root
+from sectorplan.solver.routing import pieces, route, total_cost
+from sectorplan.solver.searcher import Searcher
+from sectorplan.tables import read_case
+
+
+def min_cost_flow(freight, capacity, min_output, unit_cost, quantity):
+    """The least cost by OR-Tools, or None. Output up to the minimum is paid for anyway."""
+    suppliers, customers = freight.shape
+    flow, origin = SimpleMinCostFlow(), suppliers + customers
+    for row in range(suppliers):
+        flow.add_arc_with_capacity_and_unit_cost(origin, row, min_output[row], 0)
+        flow.add_arc_with_capacity_and_unit_cost(origin, row, capacity[row] - min_output[row], unit_cost[row])
+    for row, column in zip(*np.nonzero(np.isfinite(freight)), strict=True):
+        flow.add_arc_with_capacity_and_unit_cost(row, suppliers + column, 10**6, int(freight[row, column]))
+    flow.set_nodes_supplies(np.arange(suppliers, origin + 1), np.append(-quantity, quantity.sum()))
+    return flow.optimal_cost() + min_output @ unit_cost if flow.solve() == flow.OPTIMAL else None
+
+
+def test_transport_from_any_starting_prices_costs_what_or_tools_finds():
+    routed = 0
+    for seed in range(400):
+        random = np.random.default_rng(seed)
+        size, customers = random.integers(1, 9), random.integers(1, 25)
+        lanes = random.random((size, customers)) < random.choice([0.6, 1])
+        freight = np.where(lanes, random.integers(0, random.choice([3, 50]), lanes.shape), np.inf)
+        capacity, unit_cost = random.integers(0, 60, size), random.integers(0, 20, size)
+        min_output = (capacity * random.choice([0, 0.5, 1], size)).astype(int)
+        quantity = random.integers(0, 12, customers)
+        table = new_table(size, customers)
+        table.cost[:, :customers], suppliers = freight, table.suppliers[:size]
+        suppliers["capacity"], suppliers["min_output"] = capacity, min_output
+        suppliers["unit_cost"], suppliers["price"] = unit_cost, random.integers(0, 40, size) * (seed % 2)
+        paths = solve_transport(table, size, quantity.astype(float))
+        expected = min_cost_flow(freight, capacity, min_output, unit_cost, quantity)
+        assert (paths < 0) == (expected is None), seed
+        if expected is not None:
+            cost = unit_cost @ np.maximum(suppliers["load"], min_output)
+            for row, count in enumerate(suppliers["count"]):
+                cost += table.amount[row, :count] @ freight[row, table.member[row, :count]]
+            assert cost == pytest.approx(expected, abs=1e-7), seed
+            routed += 1
+    assert routed > 150
+
+
+def synthetic_model(seed):
+    random = np.random.default_rng(seed)
+
+    def table(keys, **ranges):
+        rows = pd.MultiIndex.from_product(list(keys.values()), names=list(keys)).to_frame(index=False)
+        return rows.assign(**{name: random.integers(*ends, len(rows)) for name, ends in ranges.items()})
+
+    variants = {"plant": list("PQRS"), "variant": ["a", "b"]}
+    customers, products = {"customer": [f"C{n}" for n in range(11)]}, {"product": ["x", "y"]}
+    production = table(variants | products, capacity=(20, 70), unit_cost=(0, 6))
+    production["min_output"] = production.capacity * random.choice([0, 0.5, 1], len(production))
+    tables = {
+        "production": production,
+        "variants": table(variants, fixed_cost=(0, 150)),
+        "demand": table(customers | products, quantity=(0, 12)),
+        "lanes": table({"plant": list("PQRS")} | customers, unit_cost=(0, 9)).sample(
+            frac=0.9, random_state=seed
+        ),
+    }
+    return build_model(read_case(tables))
+
+
+def plain_worth(model, option, v):
+    """An option's fixed cost, and each offer's best use at these prices, as a linear program."""
+    network = model.network
+    worth = network.options["fixed_cost"][option]
+    for offer in network.offers[network.offers["option"] == option]:
+        demands = block_demands(network, offer["block"])
+        freight = freight_matrix(network, offer["block"], np.array([offer["site"]]))[0]
+        lanes = np.isfinite(freight)
+        bounds = [(0, most) for most in network.quantity[demands][lanes]]
+        bounds.append((offer["min_output"], offer["capacity"]))
+        cost = np.append((freight - v[demands])[lanes], offer["unit_cost"])
+        worth += linprog(cost, [[1] * lanes.sum() + [-1]], [0], bounds=bounds).fun
+    return worth
+
+
+def selections(model):
+    ranges = (range(plant["start"], plant["end"]) for plant in model.network.plants)
+    return np.array(list(itertools.product(*ranges)))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_ascent_reports_the_plain_bound_of_the_prices_that_it_keeps(seed):
+    """After any number of passes, so with shortlists and estimates in use."""
+    model, random = synthetic_model(seed), np.random.default_rng(seed)
+    v = random.integers(0, 15, len(model.customer)).astype(float)
+    node = Node(-np.inf, model.allowed, seed % 3, 2 + seed % 4, v)
+    every = selections(model)
+    opened = (model.network.options["variant"][every] >= 0).sum(1)
+    every = every[(node.least_open <= opened) & (opened <= node.most_open)]
+    bound, values = Bound(model, v), []
+    bound.start(node, 0.1, 3, 1.1)
+    ascend = bound.climber(model)
+    for passes in (1, 7, 40):
+        values.append(ascend(passes, 3000.0, np.inf))
+        price = bound.ascent.centre
+        worth = np.array([plain_worth(model, option, price) for option in range(len(model.allowed))])
+        plain = price @ model.network.quantity + worth[every].sum(1)
+        assert values[-1] == pytest.approx(plain.min(), rel=1e-8, abs=1e-6)
+        for option, regret in enumerate(bound.ascent.regret):
+            assert values[-1] + regret <= plain[(every == option).any(1)].min(initial=np.inf) + 1e-6
+    assert values[-1] > values[0]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_annealer_costs_selections_truly_and_finds_the_cheapest_of_all(seed):
+    model = synthetic_model(seed)
+
+    def cost(selection):
+        return total_cost(model, selection, route(model, selection, pieces(model), Clock()))
+
+    guide = make_guide(model, first_root(model, None).climb(1e6, 4, model, Clock()), [], None, None)
+    searcher = Searcher(model, np.random.SeedSequence(seed), 1e6)
+    found = searcher.search(replace(guide, gap=150.0), 1e7, model, Clock()).found
+    assert [own for own, _ in found] == pytest.approx([cost(selection) for _, selection in found])
+    assert min(own for own, _ in found) == pytest.approx(min(map(cost, selections(model))))

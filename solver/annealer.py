@@ -83,7 +83,8 @@ class Annealer:
             np.zeros(plants + blocks + 1, np.int64),
         )
         self.walk["random"] = random.integers(2**62)
-        self.walk["doubt"], self.walk["chain"] = P("DOUBT", 0.7), P("CHAIN", 3)
+        self.walk["doubt"], self.walk["chain"] = P("DOUBT", 0.7), P("CHAIN", 4)
+        self.walk["tries"], self.walk["first_tries"] = P("TRIES", 8), P("FIRSTS", 4)
         self.dearest = dearest_supply(model)
         self.level = usual_price(model, self.dearest)
         self.usual_cost = float(self.level @ block_sums(model, network.quantity)) or 1.0

@@ -30,7 +30,7 @@ class Searcher:
         usual, is_plan = annealer.usual_cost, guide.gap < np.inf
         gap = max(min(guide.gap, 0.15 * usual), 1e-4 * usual) if is_plan else 0.03 * usual
         self.rent, self.unit = rent, gap / max((model.network.options["variant"][guide.start] >= 0).sum(), 1)
-        promise = 1 + np.round(15 * np.exp(-np.clip(guide.regret / self.unit / P("TAU", 0.4), 0, 50)))
+        promise = 1 + np.round(15 * np.exp(-np.clip(guide.regret / self.unit / P("TAU", 0.25), 0, 50)))
         annealer.guide(guide.v, promise.astype(int) * guide.allowed)
         self.begun, self.coolings = self.work, self.coolings + 1
         self.length = min(self.length * 2, P("LONGEST", 4e9))

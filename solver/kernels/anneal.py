@@ -16,10 +16,10 @@ from .transport import Table
 
 WALK = fields(
     "random work stamp touched changes moves passed accepted routed found",
-    "temperature delta best doubt chain",
+    "temperature delta best doubt chain tries first_tries",
 )
 LIMIT_STATE = fields("", "used trial weight base")
-LONGEST_CHAIN = 4
+LONGEST_CHAIN = 8
 ELITE = 8
 
 
@@ -49,51 +49,91 @@ def draw(search: Search, first: int, last: int) -> int:
 
 
 @step
-def shift_blocks(network: Network, option: int, sign: float, memory: Memory, search: Search) -> None:
-    """Add an option's offers to the move, or take them out, and update the estimate of its cost."""
-    walk, level, worth = search.walk[0], memory.trial_level, memory.worth
-    for index in range(network.options[option].start, network.options[option].end):
-        offer = network.offers[index]
-        block, state = offer.block, memory.blocks[offer.block]
-        source = level
-        if state.stamp != walk.stamp:
-            search.touched[walk.touched], state.stamp, source = block, walk.stamp, memory.level
-            walk.touched += 1
-            state.trial_cover = state.cover
-            state.estimate = memory.now[block].cost + state.weight * memory.now[block].unmet
-        values = load(source, block * CUTS) + load(worth, index * CUTS) * sign
-        store(level, block * CUTS, values)
-        state.trial_cover += sign * offer.capacity
-        estimate = greatest(values) + state.weight * max(state.firm - state.trial_cover, 0.0)
-        walk.delta += estimate - state.estimate
-        state.estimate = estimate
-    walk.work += 15 + 9 * (network.options[option].end - network.options[option].start)
-    walk.delta += sign * network.options[option].fixed_cost
-
-
-@step
-def extend_move(network: Network, limits: Limits, option: int, memory: Memory, search: Search) -> bool:
-    walk, plant = search.walk[0], network.options[option].plant
-    old = search.choice[plant]
+def weigh_change(
+    network: Network, limits: Limits, option: int, memory: Memory, search: Search, keep: bool
+) -> float:
+    """What a change to this option would add to the move's estimated cost. With `keep` it joins the move."""
+    walk, offers, worth = search.walk[0], network.offers, memory.worth
+    new, current = network.options[option], search.choice[network.options[option].plant]
     for earlier in range(walk.changes):
-        if network.options[search.change[earlier]].plant == plant:
-            return False
-    if option == old:
-        return False
-    search.change[walk.changes] = option
-    walk.changes += 1
-    shift_blocks(network, old, -1.0, memory, search)
-    shift_blocks(network, option, 1.0, memory, search)
+        if network.options[search.change[earlier]].plant == new.plant:
+            return np.inf
+    if option == current:
+        return np.inf
+    old = network.options[current]
+    delta, leaving, joining = new.fixed_cost - old.fixed_cost, old.start, new.start
+    while leaving < old.end or joining < new.end:  # both run in the order of their blocks
+        leaves = offers[leaving].block if leaving < old.end else len(network.blocks)
+        joins = offers[joining].block if joining < new.end else len(network.blocks)
+        block = min(leaves, joins)
+        state, now = memory.blocks[block], memory.now[block]
+        moved = state.stamp == walk.stamp
+        values = load(memory.trial_level, block * CUTS) if moved else load(memory.level, block * CUTS)
+        cover = state.trial_cover if moved else state.cover
+        if leaves == block:
+            values, cover, leaving = (
+                values - load(worth, leaving * CUTS),
+                cover - offers[leaving].capacity,
+                leaving + 1,
+            )
+        if joins == block:
+            values, cover, joining = (
+                values + load(worth, joining * CUTS),
+                cover + offers[joining].capacity,
+                joining + 1,
+            )
+        estimate = greatest(values) + state.weight * max(state.firm - cover, 0.0)
+        delta += estimate - (state.estimate if moved else now.cost + state.weight * now.unmet)
+        if keep:
+            if not moved:
+                search.touched[walk.touched], state.stamp = block, walk.stamp
+                walk.touched += 1
+            store(memory.trial_level, block * CUTS, values)
+            state.trial_cover, state.estimate = cover, estimate
     for index in range(len(limits.limit)):
         state = search.limits[index]
-        before = max(state.trial - limits.limit[index], 0.0)
-        state.trial += limits.use[option, index] - limits.use[old, index]
-        walk.delta += state.weight * (max(state.trial - limits.limit[index], 0.0) - before)
-    return True
+        used = state.trial + limits.use[option, index] - limits.use[current, index]
+        delta += state.weight * (
+            max(used - limits.limit[index], 0.0) - max(state.trial - limits.limit[index], 0.0)
+        )
+        state.trial = used if keep else state.trial
+    walk.work += 30 + 7 * (old.end - old.start + new.end - new.start) + 2 * len(limits.limit)
+    if keep:
+        search.change[walk.changes] = option
+        walk.changes, walk.delta = walk.changes + 1, walk.delta + delta
+    return delta
 
 
 @step
-def next_option(network: Network, memory: Memory, search: Search) -> int:
+def extend_move(network: Network, limits: Limits, memory: Memory, search: Search) -> None:
+    """Add the best of a few changes. The first of a chain is taken as it comes."""
+    walk, least = search.walk[0], np.inf
+    short = shortest_block(memory, search)
+    chosen = -1
+    for _ in range(int(walk.tries) if walk.changes else int(walk.first_tries)):
+        option = next_option(network, short, memory, search)
+        walk.work += 20
+        if option >= 0:
+            delta = weigh_change(network, limits, option, memory, search, False)
+            if delta < least:
+                least, chosen = delta, option
+    if chosen >= 0:
+        weigh_change(network, limits, chosen, memory, search, True)
+
+
+@step
+def shortest_block(memory: Memory, search: Search) -> int:
+    """The block that the move leaves most short, by value, or -1."""
+    block, worst = -1, 0.0
+    for position in range(search.walk[0].touched):
+        state = memory.blocks[search.touched[position]]
+        if (state.firm - state.trial_cover) * state.base > worst:
+            block, worst = search.touched[position], (state.firm - state.trial_cover) * state.base
+    return block
+
+
+@step
+def next_option(network: Network, short: int, memory: Memory, search: Search) -> int:
     """Start by changing a plant. Then supply the block that is most short, or change a rival."""
     walk, plants = search.walk[0], len(network.plants)
     if walk.touched == 0:
@@ -102,12 +142,8 @@ def next_option(network: Network, memory: Memory, search: Search) -> int:
             if search.choice[plant] == network.plants[plant].start:
                 plant = int(uniform(walk) * plants)
         return draw(search, plant, plant + 1)
-    block, worst = search.touched[int(uniform(walk) * walk.touched)], 0.0
-    for position in range(walk.touched):
-        state = memory.blocks[search.touched[position]]
-        if (state.firm - state.trial_cover) * state.base > worst:
-            block, worst = search.touched[position], (state.firm - state.trial_cover) * state.base
-    if worst == 0 and uniform(walk) < 0.6:
+    block = short if short >= 0 else search.touched[int(uniform(walk) * walk.touched)]
+    if short < 0 and uniform(walk) < 0.6:
         first, last = network.blocks[block].site_start, network.blocks[block].site_end
         offset = int(uniform(walk) * (last - first))
         for tried in range(last - first):
@@ -203,12 +239,10 @@ def anneal(network: Network, limits: Limits, memory: Memory, search: Search, tab
             allowance, slack = -walk.temperature * np.log(uniform(walk)), -1.0
             wanted = 1 if uniform(walk) < 0.3 else 2
             for _ in range(int(walk.chain)):
-                option = next_option(network, memory, search)
-                walk.work += 20
-                if option >= 0 and extend_move(network, limits, option, memory, search):
-                    slack = allowance - walk.delta
-                    if slack >= 0 and walk.changes >= wanted:
-                        break
+                extend_move(network, limits, memory, search)
+                slack = allowance - walk.delta if walk.changes else -1.0
+                if slack >= 0 and walk.changes >= wanted:
+                    break
             if slack < 0:
                 continue
             walk.passed += 1

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..solver.kernels.network import Array
 from ..solver.method import Collected, Plan
-from ..solver.model import Model, by_site
+from ..solver.model import LEAST_DISCOUNT, Model, by_site
 from ..solver.problems import need_prices
 from ..solver.routing import Routing
 
@@ -100,6 +100,7 @@ def stack(model: Model, keys: list[str], parts: Parts) -> pd.DataFrame:
     table = stacked(model, keys, parts, "discounted")
     discount = np.append(model.discount, 1.0)[stacked_key(parts, "period")]
     table.insert(len(keys) + 1, "nominal", table["discounted"] / discount)
+    table["discounted"] *= discount > LEAST_DISCOUNT
     return table
 
 

@@ -17,12 +17,14 @@ from .method import Collected, Method, Plan, Router, Search, Warm
 from .model import Model
 from .root import Root
 from .routing import Piece, Routing, blocks_of, route_each
-from .rows import Row, cuts_for, resource_rows, supply_rows
+from .rows import Row, cuts_for, first_rows, resource_rows, supply_rows
 from .searcher import Searcher
+from .selection import neighbours
 from .tuning import P
 
 FIRST_WORK, MOST_WORK = 2e7, 1.2e9  # steps in an iteration; a step is a nanosecond or two
 MOST_LIMITS = 200
+SMALL, NEIGHBOURS = 20_000, 5  # plants x demands; selections
 Opening = tuple[list[Cause], Root, Searcher]
 
 
@@ -179,4 +181,8 @@ class Certified(Method):
             if len(chosen) < wanted and cost < self.best_cost and selection.tobytes() not in self.seen:
                 self.seen.add(selection.tobytes())
                 chosen.append(selection)
+        if self.iteration == 1 and chosen and len(self.model.network.quantity) * len(chosen[0]) < SMALL:
+            # A small case can be proved before the searches have met any runners-up.
+            regret = self.root.bound.ascent.regret
+            chosen += neighbours(self.model, chosen[0], first_rows(self.model), regret, NEIGHBOURS)
         self.candidates = chosen or ([found[0][1] if found else self.best.selection] if self.best else [])

@@ -10,7 +10,11 @@ from .clock import Clock
 from .kernels.network import Array
 
 GLOP = "primal_feasibility_tolerance:1e-11 dual_feasibility_tolerance:1e-10 use_dual_simplex:true"
-SCIP = "misc/catchctrlc = FALSE\nnumerics/feastol = 1e-8\nlimits/gap = {gap}\nlimits/totalnodes = {nodes}"
+SCIP = """misc/catchctrlc = FALSE
+numerics/feastol = 1e-8
+separating/maxroundsroot = 5
+limits/gap = {gap}
+limits/totalnodes = {nodes}"""
 Verdict = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 

@@ -23,6 +23,8 @@ from .kernels.network import (
 )
 from .lanes import codes, lay_lanes
 
+LEAST_DISCOUNT = 1e-80  # stands in for a factor of 0, which would lose the nominal costs
+
 
 @dataclass(frozen=True)
 class Model:
@@ -81,8 +83,7 @@ def build_model(case: Case) -> Model:
     names = {kind: table[kind].cat.categories for kind, table in homes.items()}
     size = {kind: len(index) for kind, index in names.items()}
     discount = np.ones(size["period"])
-    # A factor of 0 would lose the nominal costs.
-    discount[codes(case.periods, "period")] = np.maximum(case.periods.discount_factor, 1e-30)
+    discount[codes(case.periods, "period")] = np.maximum(case.periods.discount_factor, LEAST_DISCOUNT)
 
     def option_key(table: pd.DataFrame) -> Array:
         return codes(table, "plant") * (size["variant"] + 1) + codes(table, "variant") + 1

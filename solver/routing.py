@@ -116,13 +116,14 @@ def total_cost(model: Model, selection: Array, routing: Routing) -> float:
         return np.inf
     network, working, short = model.network, routing.offer >= 0, routing.unmet > 0
     (_, _, shipped, freight), (lane, delivered) = routing.shipped(), routing.delivered()
-    return float(
+    total = float(
         network.options["fixed_cost"][selection].sum()
         + (network.offers["unit_cost"][routing.offer[working]] * routing.made[working]).sum()
         + (shipped * freight).sum()
         + (delivered * model.materials.lanes["cost"][lane]).sum()
         + (routing.unmet[short] * network.shortage_cost[short]).sum()
     )
+    return round(total, 40)  # drops what LEAST_DISCOUNT adds
 
 
 def least_made(model: Model, offer: Array) -> Array:

@@ -107,6 +107,19 @@ def mend(model: Model, start: Array, rows: list[Row], cost: Array) -> tuple[Arra
     return selection, bool((use[selection].sum(0) <= limit).all())
 
 
+def neighbours(model: Model, selection: Array, rows: list[Row], regret: Array, count: int) -> list[Array]:
+    """Selections that make one of the most promising changes, and mend what it breaks at other plants."""
+    plant, found = model.network.options["plant"], {}
+    others = np.setdiff1d(np.flatnonzero(model.allowed), selection)
+    for option in others[np.argsort(regret[others], kind="stable")][: 2 * count]:
+        changed = np.where(np.arange(len(selection)) == plant[option], option, selection)
+        held = replace(model, allowed=model.allowed & (plant != plant[option]))
+        mended, holds = mend(held, changed, rows, regret)
+        if holds:
+            found[mended.tobytes()] = mended
+    return list(found.values())[:count]
+
+
 def select_routable(
     model: Model,
     rows: list[Row],

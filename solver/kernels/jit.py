@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -35,7 +36,9 @@ OPTIONS: dict[str, Any] = {
 def cache_folder() -> Path:
     """A writable folder named for all the kernels' text, since numba watches only a kernel's own file."""
     sources = sorted(Path(__file__).parent.glob("*.py"))
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+    # numba compiles afresh for each install and version, and an empty folder is how a run knows to say so.
+    install = f"{sources[0]} {sys.version} {numba.__version__}".encode()
+    digest = hashlib.sha256(install + b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
     user = os.getuid() if hasattr(os, "getuid") else ""
     roots = [
         os.environ.get("NUMBA_CACHE_DIR"),

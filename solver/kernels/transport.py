@@ -17,6 +17,9 @@ from .simd import WIDTH, full, load, store, where
 # The node after the last supplier is the pool, through which suppliers make more or less.
 SUPPLIER = fields("count fresh", "capacity min_output unit_cost price made load")
 DUST = 1e-12  # relative: what rounding leaves when fractions sum to a capacity
+# Each transfer costs this share of the highest price, so that of equal paths the one with the fewest wins.
+# Otherwise a large amount can be sent, a sliver at a time, through a supplier that only hands it on.
+TOLL = 4e-15
 
 
 class Table(NamedTuple):
@@ -146,8 +149,9 @@ def move_customer(table: Table, size: int, source: int, target: int, amount: flo
 def shortest_path(table: Table, size: int, source: int) -> int:
     """Dijkstra to the pool or a supplier that lacks load. Raises prices; returns that node, or -1."""
     suppliers, distance, previous, settled = table.suppliers, table.distance, table.previous, table.settled
+    highest = 1e-200
     for node in range(size + 1):
-        distance[node], settled[node] = np.inf, False
+        distance[node], settled[node], highest = np.inf, False, max(highest, suppliers[node].price)
     node, reached = source, 0.0
     distance[node] = 0.0
     while True:
@@ -165,12 +169,13 @@ def shortest_path(table: Table, size: int, source: int) -> int:
                     distance[size], previous[size] = reached + length, node
             if not settled[size] and distance[size] < least:
                 nearest, least = size, distance[size]
+        toll = TOLL * (highest + reached)
         for other in range(size):
             if settled[other]:
                 continue
             there = suppliers[other]
             if node < size:
-                length = table.transfer[node, other] + (there.price - here.price)
+                length = table.transfer[node, other] + (there.price - here.price) + toll
             elif there.made > 0:
                 length = there.price - (there.unit_cost if there.made > there.min_output else 0.0)
             else:

@@ -59,6 +59,19 @@ def test_transport_from_any_starting_prices_costs_what_or_tools_finds():
     assert routed > 150
 
 
+@pytest.mark.parametrize("ties", [False, True])
+def test_slivers_of_capacity_or_demand_do_not_multiply_the_paths(ties):
+    for seed in range(60):
+        random = np.random.default_rng(seed)
+        freight = 10 * np.linalg.norm(random.random((40, 1, 2)) - random.random((1, 200, 2)), axis=2)
+        quantity = random.integers(5, 35, 200) * random.choice([1, 1, 1, 1e-6 if seed % 2 else 1], 200)
+        table = new_table(40, 200)
+        table.cost[:, :200] = freight.round(0 if ties else 4) * 0.1
+        share = random.dirichlet(np.full(40, 3))
+        table.suppliers["capacity"][:40] = np.ceil(share * quantity.sum()) * (1 + 1e-7)
+        assert 0 < solve_transport(table, 40, quantity) < 2000, seed
+
+
 def synthetic_model(seed):
     random = np.random.default_rng(seed)
 

@@ -18,6 +18,10 @@ ORE = {
 NORTH, SOUTH = 100 + 30 * 1 + 20 * 4, 80 + 30 * 5 + 20 * 1
 
 CASES = {
+    "every cost in a period that is discounted to nothing": (
+        0,
+        {"variants": "plant,fixed_cost north,0 south,0", "periods": "period,discount_factor 2027,0"},
+    ),
     "freight of 1e-7": (
         (30 + 20) * 1e-7,
         {

@@ -14,9 +14,9 @@ from .kernels.simd import WIDTH
 from .kernels.transport import new_table
 from .model import TOLERANCE, Model, by_site
 from .problems import largest_offers, need_prices
-from .tuning import P
 
 ROUTED = 1 << 16  # block costs remembered
+RISE, FALL = 1.05, 0.95  # of a weight in one spell; quicker swings give dearer plans
 
 
 def dearest_supply(model: Model) -> Array:
@@ -83,13 +83,11 @@ class Annealer:
             np.zeros(plants + blocks + 1, np.int64),
         )
         self.walk["random"] = random.integers(2**62)
-        self.walk["doubt"], self.walk["chain"] = P("DOUBT", 0.7), P("CHAIN", 4)
-        self.walk["tries"], self.walk["first_tries"] = P("TRIES", 8), P("FIRSTS", 4)
         self.dearest = dearest_supply(model)
         self.level = usual_price(model, self.dearest)
         self.usual_cost = float(self.level @ block_sums(model, network.quantity)) or 1.0
         self.memory.blocks["base"] = self.level
-        self.memory.blocks["weight"] = P("W0", 0.1) * self.level
+        self.memory.blocks["weight"] = 0.1 * self.level
 
     @property
     def walk(self) -> Any:
@@ -137,9 +135,7 @@ class Annealer:
         extra = np.zeros(len(network.blocks))
         flexible = network.offers["min_output"] < network.offers["capacity"]
         np.maximum.at(extra, network.offers["block"], material_cost * flexible)
-        dear = np.repeat(
-            np.maximum(self.dearest + extra, self.level) * strictness * P("PEN", 1.001), self.widths
-        )
+        dear = np.repeat(np.maximum(self.dearest + extra, self.level) * strictness * 1.001, self.widths)
         priced = np.repeat(block_sums(self.model, np.isfinite(network.shortage_cost)) > 0, self.widths)
         # The stand-ins keep the order of the true costs, so the cheapest demand is still the first to go.
         stand_in = dear * (1 + priced * (1 - ratio(dear, network.shortage_cost)))
@@ -182,15 +178,13 @@ class Annealer:
         walk["temperature"] = temperature
         anneal.anneal(self.model.network, self.limits, self.memory, self.search, self.table, work)
         # In a large case one move can outlast many spells of this length, and counts for as many.
-        spells = min((walk["work"] - before) / work, P("SPELLS", 10)) if work else 1.0
+        spells = min((walk["work"] - before) / work, 10) if work else 1.0
         blocks, limits = self.memory.blocks, self.search.limits
         short, over = self.memory.now["unmet"] > 0, limits["used"] > self.limits.limit
         for state, broken in ((blocks, short), (limits, over)):
             weight, base = state["weight"], state["base"][broken]
             if short.any() or over.any():
-                raised = (weight[broken] + P("FLOOR", 0.2) * base) * P("UP", 1.05) ** spells - P(
-                    "FLOOR", 0.2
-                ) * base
+                raised = (weight[broken] + 0.2 * base) * RISE**spells - 0.2 * base
                 weight[broken] = np.minimum(raised, 1e6 * base)
             else:
-                weight *= P("DOWN", 0.95) ** spells
+                weight *= FALL**spells

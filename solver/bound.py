@@ -10,7 +10,6 @@ from .kernels import ascent, relaxation
 from .kernels.network import Array, Limits
 from .kernels.simd import WIDTH
 from .model import TOLERANCE, Model
-from .tuning import P
 
 Ascend = Callable[[int, float, float], float]  # (passes, target, cutoff) -> the bound
 
@@ -131,7 +130,7 @@ class Bound:
         tally, climb = self.state.tally[0], self.climb
         tally["least_open"], tally["most_open"] = node.least_open, node.most_open
         climb["passes"], climb["stride"], climb["patience"] = 0, stride, patience
-        climb["blend"], climb["growth"], climb["decay"] = P("BLEND", 0.3), growth, P("DECAY", 0.66)
+        climb["blend"], climb["growth"], climb["decay"] = 0.3, growth, 0.66
 
     def climber(self, model: Model) -> Ascend:
         """The shortlists are large, so they last for one job only, and are never saved or sent."""

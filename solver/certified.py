@@ -20,7 +20,6 @@ from .routing import Piece, Routing, blocks_of, route_each
 from .rows import Row, cuts_for, first_rows, resource_rows, supply_rows
 from .searcher import Searcher
 from .selection import neighbours
-from .tuning import P
 
 FIRST_WORK, MOST_WORK = 2e7, 1.2e9  # steps in an iteration; a step is a nanosecond or two
 MOST_LIMITS = 200
@@ -127,9 +126,7 @@ class Certified(Method):
     def searches(self) -> list[Search]:
         self.iteration += 1
         count, root, start = self.settings.searches, self.root, self.warm.selection
-        work = min(
-            self.least_work * P("GROWTH", 2) ** min(self.iteration - 1, 20), MOST_WORK * max(count / 2, 1)
-        )
+        work = min(self.least_work * 2 ** min(self.iteration - 1, 20), MOST_WORK * max(count / 2, 1))
         if self.iteration == 1:
             opening = partial(open_search, root, self.searchers[0], self.limits, self.best, start, work)
             return [Search("bound and first search", opening, self.keep_opening)]

@@ -8,9 +8,8 @@ from .model import Model
 from .root import Root
 from .routing import pieces
 from .tree import Branch, Subtree, cutoff_for
-from .tuning import P
 
-LEAST_WORK = 2e7
+LEAST_WORK, TRIAL_WORK = 2e7, 8e8  # steps; a tree's progress is judged only after the second
 
 
 class Forest:
@@ -44,8 +43,8 @@ class Forest:
         """Branch most while a proof is in sight, and search most while plans still get cheaper."""
         work = sum(tree.work for tree in self.subtrees)
         self.history.append((work, bound))
-        if len(self.history) < 3 or work < P("TRIAL", 8e8):
-            return P("SHARE0", 0.8)
+        if len(self.history) < 3 or work < TRIAL_WORK:
+            return 0.8
         earlier_work, earlier = next((w, b) for w, b in reversed(self.history) if w <= work / 3)
         doublings = np.log2((work + LEAST_WORK) / (earlier_work + LEAST_WORK))
         left = cutoff_for(best_cost, self.gap) - bound

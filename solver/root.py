@@ -10,9 +10,9 @@ from .clock import Clock
 from .first import first_routing
 from .kernels.network import Array
 from .model import Model
-from .tuning import P
 
 QUICK_ROUNDS, MOST_ROUNDS = 12, 150  # of ten passes each
+SETTLED = 5e-5  # the relative gain in eight rounds at which the climb ends
 
 
 class Root:
@@ -33,8 +33,7 @@ class Root:
         if recent and recent[-1] == np.inf:
             return True
         return len(self.history) >= MOST_ROUNDS or (
-            len(self.history) >= QUICK_ROUNDS + 8
-            and recent[-1] - recent[0] <= P("SETTLE", 5e-5) * abs(recent[-1])
+            len(self.history) >= QUICK_ROUNDS + 8 and recent[-1] - recent[0] <= SETTLED * abs(recent[-1])
         )
 
     def climb(self, work: float, least_rounds: int, model: Model, clock: Clock) -> "Root":

@@ -7,7 +7,9 @@ from .clock import Clock
 from .guide import Guide
 from .kernels.network import Array
 from .model import Model
-from .tuning import P
+
+HOT, COLD = 0.6, 0.1
+SPELL, LONGEST = 5e5, 4e9  # steps at one temperature, and in one cooling
 
 
 class Searcher:
@@ -30,10 +32,10 @@ class Searcher:
         usual, is_plan = annealer.usual_cost, guide.gap < np.inf
         gap = max(min(guide.gap, 0.15 * usual), 1e-4 * usual) if is_plan else 0.03 * usual
         self.rent, self.unit = rent, gap / max((model.network.options["variant"][guide.start] >= 0).sum(), 1)
-        promise = 1 + np.round(15 * np.exp(-np.clip(guide.regret / self.unit / P("TAU", 0.25), 0, 50)))
+        promise = 1 + np.round(15 * np.exp(-np.clip(guide.regret / self.unit * 4, 0, 50)))
         annealer.guide(guide.v, promise.astype(int) * guide.allowed)
         self.begun, self.coolings = self.work, self.coolings + 1
-        self.length = min(self.length * 2, P("LONGEST", 4e9))
+        self.length = min(self.length * 2, LONGEST)
         annealer.place(guide.start)
         annealer.run(0.0, 0)
         if is_plan and np.isinf(annealer.memory.now["extra"]).any() and self.strictness < 1e6:
@@ -49,7 +51,7 @@ class Searcher:
                     self.found += annealer.take_elite()
                     self.reheat(guide, model)
                 cooled = (self.work - self.begun) / self.length
-                temperature = self.unit * P("T0", 0.6) * (P("T1", 0.1) / P("T0", 0.6)) ** cooled
-                annealer.run(temperature, int(min(self.length / 200, P("S", 5e5))))
+                temperature = self.unit * HOT * (COLD / HOT) ** cooled
+                annealer.run(temperature, int(min(self.length / 200, SPELL)))
             self.found += annealer.take_elite()
         return self

@@ -12,9 +12,9 @@ from .kernels.network import Array
 from .model import Model
 from .routing import Piece, route, total_cost
 from .selection import likeliest
-from .tuning import P
 
 MEMORY = 40e6  # bytes of open nodes in one subtree, past which it goes depth first
+NEARLY_WHOLE = 1.5  # a node is worth routing when its shares' squares fall less than this short of whole
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ class Subtree:
         if np.count_nonzero(node.allowed) == len(self.idle):
             self.try_selection(np.flatnonzero(node.allowed), model, clock)
             return []
-        if branch.share @ branch.share > len(self.idle) - P("WHOLE", 1.5):  # nearly whole
+        if branch.share @ branch.share > len(self.idle) - NEARLY_WHOLE:
             self.try_selection(likeliest(model, branch.share * node.allowed + node.allowed), model, clock)
         share, opened = self.shares(branch)
         choice = self.choose(node, share)
@@ -135,7 +135,7 @@ class Subtree:
         usual = (
             rate.sum(1, keepdims=True) / np.maximum(tried.sum(1, keepdims=True), 1) if tried.any() else 1.0
         )
-        rate = np.where(tried, rate, P("NEW", 1.5) * usual) + 0.02 * usual
+        rate = np.where(tried, rate, 1.5 * usual) + 0.02 * usual
         score = rate[0] * share * rate[1] * (1 - share)
         if not tried[0, -1]:
             score[-1] = np.inf
@@ -145,11 +145,11 @@ class Subtree:
         """Climb while the bound rises fast enough to matter."""
         bound, cutoff = self.bound, self.cutoff
         room = max(self.best_cost - node.bound, 1e-9 * abs(self.best_cost))
-        target = self.best_cost + P("OVER", 0.3) * room
-        bound.start(node, P("STRIDE", 0.3), int(P("PAT", 3)), P("GROW", 1.1))
-        value, before = ascend(int(P("FIRST", 10)), target, cutoff), -np.inf
-        for _ in range(int(P("MORE", 8))):
-            if value >= cutoff or value - before < P("RATE", 0.15) * (cutoff - value) or clock.expired():
+        target = self.best_cost + 0.3 * room
+        bound.start(node, stride=0.3, patience=3, growth=1.1)
+        value, before = ascend(10, target, cutoff), -np.inf
+        for _ in range(8):
+            if value >= cutoff or value - before < 0.15 * (cutoff - value) or clock.expired():
                 break
             before, value = value, ascend(10, target, cutoff)
         self.nodes, self.passes = self.nodes + 1, self.passes + int(bound.climb["passes"]) + 1

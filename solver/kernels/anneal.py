@@ -15,11 +15,12 @@ from .simd import greatest, load, store
 from .transport import Table
 
 WALK = fields(
-    "random work stamp touched changes moves passed accepted routed found",
-    "temperature delta best doubt chain tries first_tries",
+    "random work stamp touched changes found",
+    "temperature delta best",
 )
 LIMIT_STATE = fields("", "used trial weight base")
-LONGEST_CHAIN = 8
+LONGEST_CHAIN, TRIES = 4, 8
+DOUBT = 0.7  # the share of the cuts' error so far that is expected of a move's other blocks
 ELITE = 8
 
 
@@ -106,11 +107,11 @@ def weigh_change(
 
 @step
 def extend_move(network: Network, limits: Limits, memory: Memory, search: Search) -> None:
-    """Add the best of a few changes. The first of a chain is taken as it comes."""
+    """Add the best of a few changes drawn at random."""
     walk, least = search.walk[0], np.inf
     short = shortest_block(memory, search)
     chosen = -1
-    for _ in range(int(walk.tries) if walk.changes else int(walk.first_tries)):
+    for _ in range(TRIES if walk.changes else TRIES // 2):
         option = next_option(network, short, memory, search)
         walk.work += 20
         if option >= 0:
@@ -184,12 +185,11 @@ def survives_routing(network: Network, slack: float, memory: Memory, search: Sea
     for position in range(walk.touched):
         block = search.touched[position * 7919 % walk.touched]
         state, trial = memory.blocks[block], memory.trial[block]
-        if slack < (walk.doubt * errors / (done + 1) * (unknown - done) if done else 0.0):
+        if slack < (DOUBT * errors / (done + 1) * (unknown - done) if done else 0.0):
             slack = -1.0
             break
         if state.routed:
             walk.work += route_trial(network, block, memory, table)
-            walk.routed += 1
             error = trial.cost + state.weight * trial.unmet - state.estimate
             slack, errors, done = slack - error, errors + error, done + 1
     return slack >= 0
@@ -215,7 +215,6 @@ def accept(network: Network, limits: Limits, memory: Memory, search: Search) -> 
             used += limits.use[search.choice[plant], index]
         search.limits[index].used = used
         total = np.inf if used > limits.limit[index] else total
-    walk.accepted += 1
     walk.work += (2 + len(limits.limit)) * len(network.plants) + len(network.blocks)
     if total < walk.best:
         walk.best, search.elite_cost[walk.found % ELITE] = total, total
@@ -233,19 +232,18 @@ def anneal(network: Network, limits: Limits, memory: Memory, search: Search, tab
         slack = np.inf
         if not placing:
             walk.stamp, walk.touched, walk.changes, walk.delta = walk.stamp + 1, 0, 0, 0.0
-            walk.moves, walk.work = walk.moves + 1, walk.work + 30
+            walk.work += 30
             for index in range(len(limits.limit)):
                 search.limits[index].trial = search.limits[index].used
             allowance, slack = -walk.temperature * np.log(uniform(walk)), -1.0
             wanted = 1 if uniform(walk) < 0.3 else 2
-            for _ in range(int(walk.chain)):
+            for _ in range(LONGEST_CHAIN):
                 extend_move(network, limits, memory, search)
                 slack = allowance - walk.delta if walk.changes else -1.0
                 if slack >= 0 and walk.changes >= wanted:
                     break
             if slack < 0:
                 continue
-            walk.passed += 1
             swap_options(network, memory, search)
         if survives_routing(network, slack, memory, search, table):
             accept(network, limits, memory, search)

@@ -10,6 +10,7 @@ from ..pipeline.wording import money
 from ..report.words import percent
 from ..schemas.outcome import relative_gap
 from ..store.stored import StoredRun
+from ..tables.places import without_secrets
 
 MOST_ROWS = 1000
 
@@ -19,7 +20,7 @@ def publish(run: Run, note: Callable[[str], None]) -> None:
         for name, (description, markdown) in pages(run).items():
             create_markdown_artifact(markdown, key=f"sectorplan-{name}", description=description)
     except Exception as error:  # The run is on disk, and a server that has gone must not fail it.
-        note(f"Warning: Prefect did not store the run's artifacts: {error}")
+        note(f"Warning: Prefect did not store the run's artifacts: {without_secrets(str(error))}")
 
 
 def pages(run: Run) -> dict[str, tuple[str, str]]:

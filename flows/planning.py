@@ -19,6 +19,7 @@ from ..pipeline.running import NewRun, Order, Run, pool_size
 from ..pipeline.stages import Job, Stages
 from ..pipeline.wording import describe_iteration
 from ..tables import read_case
+from ..tables.places import without_secrets
 from ..tasks.stages import PrefectStages
 from .artifacts import publish
 from .cancelling import until_cancelled
@@ -108,11 +109,12 @@ def run_as_flow(order: NewRun | Resumption, monitor: Monitor) -> Run:
         if shared.run is None:
             raise
     except Exception as error:
+        cause = without_secrets(str(error))
         if not shared.accepted:
-            raise ServerError(f"The Prefect server did not accept the flow run: {error}") from error
+            raise ServerError(f"The Prefect server did not accept the flow run: {cause}") from error
         if shared.run is None:
             raise
-        monitor.note(f"Warning: the run is written, but Prefect did not record its end: {error}")
+        monitor.note(f"Warning: the run is written, but Prefect did not record its end: {cause}")
     finally:
         _handover.reset(token)
     assert shared.run

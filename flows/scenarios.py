@@ -10,6 +10,7 @@ from prefect.states import Cancelled
 from ..pipeline.monitor import Monitor
 from ..pipeline.scenario_table import scenario_rows
 from ..pipeline.scenarios import Entry, Study
+from ..tables.places import without_secrets
 from .artifacts import markdown_table
 from .planning import run_as_flow
 
@@ -29,8 +30,9 @@ def study_as_flow(study: Study, monitor: Monitor) -> list[Entry]:
     try:
         scenarios(study.data, study.out, list(study.frozen))
     except Exception as error:
+        cause = without_secrets(str(error))
         if not entries:
             raise
         if not isinstance(error, CancelledRun):
-            monitor.note(f"Warning: the runs are written, but Prefect did not record their end: {error}")
+            monitor.note(f"Warning: the runs are written, but Prefect did not record their end: {cause}")
     return entries

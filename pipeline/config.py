@@ -1,12 +1,13 @@
 """Settings from a YAML file, and what overrides it."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import yaml
 
 from ..schemas.problems import InputError, Problem
 from ..schemas.settings import Settings, parse_settings
-from ..tables.places import Location, Place, cause_of, is_passing, locate
+from ..tables.places import Location, Place, cause_of, is_passing, locate, refuse_secrets
 
 DEFAULT_NAME = "sectorplan.yaml"
 
@@ -27,7 +28,18 @@ def read_settings(config: Location | None, overrides: dict[str, Any]) -> Setting
     values = _read_yaml(locate(config)) if config else {}
     # The file is checked alone first, so that each fault is blamed on the place it came from.
     parse_settings({k: v for k, v in values.items() if k not in overrides}, origin=str(config))
-    return parse_settings(values | overrides)
+    settings = parse_settings(values | overrides)
+    for text in _texts(settings.model_dump(mode="json")):
+        refuse_secrets(text)
+    return settings
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for part in value.values() if isinstance(value, dict) else value:
+            yield from _texts(part)
 
 
 class _UniqueKeyLoader(yaml.SafeLoader):

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from ..schemas.case import Case
 from ..schemas.outcome import Iteration, Outcome, Start, Status, StopReason, relative_gap
@@ -40,8 +41,8 @@ def run_loop(
     limit = settings.time_limit if start.replay is None else Clock.limit
     clock = Clock(limit, stop, time.perf_counter() - start.seconds)
 
-    def write(opening: Collected, closing: Collected) -> None:
-        plan, cuts = closing.plan, run.end_iteration()
+    def write(opening: Collected, closing: Collected, cuts: dict[str, Any]) -> None:
+        plan = closing.plan
         costs = plan.cost if plan else math.inf, method.best_cost, method.lower_bound
         schemes = {key: value for key, value in opening.details.items() if key == "schemes"}
         details = closing.details | schemes | ({"cuts": cuts} if cuts else {})
@@ -67,7 +68,7 @@ def run_loop(
         method.propose()
         closing = transport_stage(run, method, name, "transport", clock)
         reserve = min(clock.elapsed() - selected_at, settings.time_limit / 4)
-        run.timed("write", [Job(f"{name}: write", partial(write, opening, closing))])
+        run.timed("write", [Job(f"{name}: write", partial(write, opening, closing, run.end_iteration()))])
         opening = closing
     seconds = clock.elapsed()
     keep_earlier(method, start)

@@ -70,14 +70,15 @@ class Resumption:
         with monitor.timing("read"):
             stages("validate", [Job("validate the stored tables", self._checked_case)])
         with ready(self.settings, stages, monitor) as stages:
+            spent = _seconds_spent(self.run)
             try:
-                return self._go_on(self.run.manifest.checkpoint or 0, stages, monitor, flow_run_id)
+                return self._go_on(self.run.manifest.checkpoint or 0, spent, stages, monitor, flow_run_id)
             except StaleCheckpointError:
                 monitor.note(
                     "Warning: the checkpoint is damaged, or from another version of sectorplan. "
                     "The iterations begin again, from the best plan so far."
                 )
-                return self._go_on(0, stages, monitor, flow_run_id)
+                return self._go_on(0, spent, stages, monitor, flow_run_id)
 
     def as_it_stands(self) -> Run:
         old = self.run.manifest
@@ -95,7 +96,9 @@ class Resumption:
         self.run.history()
         return self.run.case
 
-    def _go_on(self, whole: int, stages: Stages, monitor: Monitor, flow_run_id: str | None) -> Run:
+    def _go_on(
+        self, whole: int, spent: float, stages: Stages, monitor: Monitor, flow_run_id: str | None
+    ) -> Run:
         try:
             saved = self.run.read(checkpoint_file(whole)) if whole else None
         except BrokenRunError:
@@ -103,7 +106,7 @@ class Resumption:
         if saved and not saved.startswith(checkpoint.solver_version()):
             raise StaleCheckpointError
         writer = self.writer
-        reopen(writer, whole, resumed_at=_seconds_spent(self.run), **working_with(self.settings, flow_run_id))
+        reopen(writer, whole, resumed_at=spent, **working_with(self.settings, flow_run_id))
         monitor.note(f"Going on from iteration {whole}." if whole else "Starting from the first iteration.")
         return run_into(writer, self.run.case, self.settings, stages, monitor, saved)
 

@@ -23,10 +23,7 @@ MAY_REACH_OUTSIDE = {
 
 
 def cautions(tables: Mapping[str, Table], case: Case) -> list[str]:
-    every = (case.production, case.lanes, case.supply)
-    names = {
-        kind: list(frame[kind].cat.categories) for frame in every for kind in frame.select_dtypes("category")
-    }
+    names = case.names
     return [
         *_rows_outside(tables, names),
         *_without_coordinates(tables, names),

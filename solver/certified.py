@@ -172,8 +172,8 @@ class Certified(Method):
         # The search prices materials at fixed rents, so its costs are only a guess when there are some.
         guessed = len(self.model.materials.stocks) > 0
         wanted = len(chosen) + (4 if guessed else 1)
-        if not guessed:
-            self.remember(found)
+        if not guessed and np.isinf(self.model.network.shortage_cost).all():
+            self.remember(found)  # exact here; with priced shortage the search may go short needlessly
         for cost, selection in found:
             if len(chosen) < wanted and cost < self.best_cost and selection.tobytes() not in self.seen:
                 self.seen.add(selection.tobytes())

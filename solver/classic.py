@@ -74,8 +74,10 @@ class Classic(Method):
         else:
             for period, material in np.ndindex(len(model.discount), model.materials.rate.shape[1]):
                 route_material(model, material, period, now, now.made)
-        if self.iteration:
+        if self.iteration and not clock.expired():  # a selection that was cut short says nothing of the next
             self.judge(plans[0].selection.tobytes(), self.coefficients, now)
+        if self.root and self.root.node.bound < np.inf:
+            self.lower_bound = min(self.root.node.bound, self.best_cost)
         self.coefficients: Routing = now
         return Collected(now, plans[0] if plans else None, details)
 
@@ -85,8 +87,6 @@ class Classic(Method):
         elif selection in self.selections:
             self.finished = "cycled"
         self.selections.append(selection)
-        if self.root and self.root.node.bound < np.inf:
-            self.lower_bound = min(self.root.node.bound, self.best_cost)
 
     def searches(self) -> list[Search]:
         self.iteration += 1

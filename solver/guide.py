@@ -16,6 +16,7 @@ from .selection import likeliest, mend
 class Guide:
     start: Array  # a selection
     gap: float  # infinite unless `start` is a plan
+    unmet: float  # by that plan
     v: Array
     regret: Array  # [option]
     allowed: Array
@@ -34,5 +35,5 @@ def make_guide(model: Model, root: Root, rows: list[Row], best: Plan | None, sta
         start, _ = mend(model, start, first_rows(model), ascent.regret)
     use = np.array([row.use for row in rows]).reshape(len(rows), len(node.allowed))
     limits = Limits(use.T.copy(), np.array([row.limit + TOLERANCE / 2 * abs(row.limit) for row in rows]))
-    gap = best.cost - node.bound if best else np.inf
-    return Guide(start, gap, node.price[:demands], ascent.regret.copy(), node.allowed, rents, limits)
+    gap, unmet = (best.cost - node.bound, best.routing.unmet.sum()) if best else (np.inf, np.inf)
+    return Guide(start, gap, unmet, node.price[:demands], ascent.regret.copy(), node.allowed, rents, limits)

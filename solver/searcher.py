@@ -38,7 +38,9 @@ class Searcher:
         self.length = min(self.length * 2, LONGEST)
         annealer.place(guide.start)
         annealer.run(0.0, 0)
-        if is_plan and np.isinf(annealer.memory.now["extra"]).any() and self.strictness < 1e6:
+        now = annealer.memory.now
+        needless = np.isinf(now["extra"]).any() or now["unmet"].sum() > guide.unmet * (1 + 1e-6)
+        if is_plan and needless and self.strictness < 1e6:
             # It left demand unmet that can be met: the penalties are too mild for these lanes.
             self.strictness, self.rent = self.strictness * 4, None
 

@@ -46,9 +46,6 @@ class StoredRun:
         limits = self.manifest.settings.get("input", {}).get("limits", {})
         return read_case(self.folder / "inputs", InputSettings(limits=limits))
 
-    def inputs(self) -> dict[str, "pd.DataFrame"]:
-        return self.tables("inputs")
-
     def plan(self) -> dict[str, "pd.DataFrame"]:
         """Empty when there is no plan."""
         return self.tables("plan")
@@ -61,9 +58,6 @@ class StoredRun:
             content = self._content("history.parquet")
             return parquet_frame(content).head(len(self.manifest.iteration_details))
         return self.table("history")
-
-    def iteration(self, number: int) -> dict[str, "pd.DataFrame"]:
-        return self.tables(f"iterations/{number:03d}")
 
     def tables(self, folder: str) -> dict[str, "pd.DataFrame"]:
         paths = (name.removesuffix(".parquet").rpartition("/") for name in self.manifest.files_written)

@@ -23,6 +23,7 @@ from .locking import BusyError, FileLock, Lease, lock
 from .stored import checkpoint_file, is_own
 
 _LIBRARIES = ("sectorplan", "numba", "numpy", "ortools", "pandas", "pandera", "prefect", "pyarrow", "scipy")
+_ENDINGS = (".parquet", ".bin", "manifest.json", "report.html", "plan.xlsx")  # of all that a run writes
 CAN_GO_ON = (None, "time_limit", "max_iterations", "interrupted")  # by stop reason
 
 
@@ -169,7 +170,7 @@ class RunWriter:
         """Remove what a killed or resumed run left: half-written files, and ours that are not listed."""
         listed = self.draft().files_written
         for name in self.folder.files():
-            if is_partial(name) or (is_own(name) and name not in listed):
+            if is_partial(name) or (is_own(name) and name.endswith(_ENDINGS) and name not in listed):
                 (self.folder / name).remove()
 
 

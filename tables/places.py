@@ -40,18 +40,20 @@ def cause_of(error: OSError) -> str:
     return without_secrets(error.strerror or str(error)).rstrip(".")
 
 
+def refuse_secrets(text: str) -> None:
+    """A secret would be kept in the flow run's parameters, the manifest and the list of processes."""
+    if _URL.match(text) and _SECRET.search(text):
+        advice = "Set credentials in the environment or fsspec's config."
+        raise InputError([Problem(f"A URL must hold no password or query. {advice}")])
+
+
 def locate(location: "Location") -> "Place":
     if isinstance(location, Place):
         return location
     text = os.fspath(location)
     if not _URL.match(text):
         return Place(str(Path(text)))
-    if _SECRET.search(text):
-        # It would be kept in the flow run's parameters, the manifest and the list of processes.
-        message = (
-            "A URL must hold no password or query. Set credentials in the environment or fsspec's config."
-        )
-        raise InputError([Problem(message)])
+    refuse_secrets(text)
     from fsspec.core import url_to_fs
 
     try:

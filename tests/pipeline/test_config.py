@@ -58,3 +58,11 @@ def test_the_default_config_and_the_manual_list_every_setting():
 )
 def test_the_other_configs_load(name, setting, value):
     assert getattr(load_settings(ROOT / "configs" / f"{name}.yaml", None), setting) == value
+
+
+@pytest.mark.parametrize("text", ["warm_start: {url}", "scenarios:\n  same:\n    freeze: {url}"])
+def test_a_password_in_any_setting_is_refused_without_being_repeated(tmp_path, text):
+    (tmp_path / "sectorplan.yaml").write_text(text.format(url="s3://key:hunter2@bucket/run"))
+    with pytest.raises(InputError, match="no password") as raised:
+        load_settings(None, tmp_path)
+    assert "hunter2" not in str(raised.value)

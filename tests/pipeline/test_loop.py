@@ -177,3 +177,29 @@ def test_each_alternative_costs_what_pinning_it_costs_and_obeys_its_variants_bou
         pinned, _ = loop(replace(case, plants=case.plants.assign(variant=variant, status=status)), gap=1e-6)
         assert pinned.total_cost == pytest.approx(cost, rel=1e-9)
         assert chosen.merge(variants).bound.max() <= cost
+
+
+def test_a_write_that_is_tried_again_still_says_that_its_iteration_was_cut(case):
+    def writing_twice(stage, jobs):
+        return in_turn(stage, jobs * 2 if stage == "write" else jobs)
+
+    _, iterations = loop(case, writing_twice, StopsAfter(90))
+    assert iterations[-1].details["cuts"] == iterations[-2].details["cuts"]
+
+
+def test_runners_up_cost_what_they_do_when_only_a_long_chain_avoids_a_shortage():
+    """A, B and C must each serve their dear customer: 3 * 10 * 10 = 300. D alone costs 200."""
+    lanes = ["A1", "B2", "B1", "C2", "A3", "D1", "D2", "D3"]
+    tables = {
+        "production": {"plant": list("ABCD"), "capacity": [10, 10, 10, 30]},
+        "variants": {"plant": list("ABCD"), "fixed_cost": [0, 0, 0, 200]},
+        "demand": {"customer": list("123"), "quantity": 10, "shortage_cost": 1000},
+        "lanes": {
+            "plant": [lane[0] for lane in lanes],
+            "customer": [lane[1] for lane in lanes],
+            "unit_cost": [1, 1, 10, 10, 10, 0, 0, 0],
+        },
+    }
+    outcome, _ = loop(read_case({name: pd.DataFrame(table) for name, table in tables.items()}))
+    ranked = outcome.evidence["alternatives"].groupby("total_cost").plant.agg("".join)
+    assert (outcome.total_cost, ranked[300]) == (200, "ABC")

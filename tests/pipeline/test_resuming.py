@@ -257,3 +257,10 @@ def test_a_run_cannot_be_resumed_while_it_runs_or_is_being_resumed(mills, new_ru
     folder = new_run(mills, Monitor(progress=intrude))
     with resumption(folder, Monitor()):
         intrude(None)
+
+
+def test_a_resume_keeps_a_file_that_the_user_saved_beside_the_plan(hard_folder, new_run, resume):
+    folder = new_run(hard_folder, max_iterations=1)
+    (folder / "plan" / "shipments.csv").write_text("mine")
+    resume(folder, max_iterations=2)
+    assert (folder / "plan" / "shipments.csv").read_text() == "mine"

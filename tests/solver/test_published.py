@@ -14,7 +14,7 @@ SMALL = [
 ]
 
 
-@pytest.mark.skipif(not FOLDER.exists(), reason="the OR-Library files are not in ../shared/data/orlib")
+@pytest.mark.skipif(not FOLDER.exists(), reason="the OR-Library files are absent")
 @pytest.mark.parametrize("name", SMALL)
 def test_the_published_optimum_is_proved(name):
     published = pd.read_csv(FOLDER / "optima.csv", index_col="file").optimum[f"{name}.txt"]

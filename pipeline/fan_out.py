@@ -10,7 +10,7 @@ from ..solver.model import Model
 from ..solver.routing import Piece, Routing
 from .dispatch import Dispatcher
 
-FEW = 8  # a task costs milliseconds, which is more than a small block does
+FEW, BATCHES = 8, 4  # a task costs milliseconds, which is more than a small block does
 LARGE = 1_000_000  # lanes that make a block worth a task of its own
 
 
@@ -39,7 +39,7 @@ def batches(model: Model, pieces: list[Piece]) -> list[list[Piece]]:
             piece
         )
     groups = list(by_subject.values())
-    shares = np.array_split(np.arange(len(groups)), min(FEW, len(groups)))
+    shares = np.array_split(np.arange(len(groups)), min(BATCHES, len(groups)))
     return [[piece for index in share for piece in groups[index]] for share in shares]
 
 

@@ -21,7 +21,7 @@ from .rows import Row, cuts_for, first_rows, resource_rows, supply_rows
 from .searcher import Searcher
 from .selection import neighbours
 
-FIRST_WORK, MOST_WORK = 2e7, 1.2e9  # steps in an iteration; a step is a nanosecond or two
+FIRST_WORK, MOST_WORK = 2e7, 2.4e9  # steps in an iteration; a step is a nanosecond or two
 MOST_LIMITS = 200
 SMALL, NEIGHBOURS = 20_000, 5  # plants x demands; selections
 Opening = tuple[list[Cause], Root, Searcher]

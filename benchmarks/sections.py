@@ -12,15 +12,17 @@ import time
 import urllib.request
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
+from operator import itemgetter
 from pathlib import Path
 
-from .bench import Bench, Instance
+from .bench import Bench, Instance, Record
 from .processes import run_sectorplan
 
 PROOF_GAP, PLAN_GAP = 1e-6, 1e-4
 TINY = Instance("tiny", "tiny", seed=1)
 _NO_LIMIT = 1800
-_REPEATS = 5
+_START_UPS = 5
 
 
 def proofs(bench: Bench) -> None:
@@ -62,8 +64,8 @@ def scale(bench: Bench) -> None:
 
 def cores(bench: Bench) -> None:
     for case in bench.families("one-block", "flexible"):
-        for workers in (1, 2):
-            record = bench.ours(case, "--no-prefect", *_fixed_work(bench), limit=_NO_LIMIT, workers=workers)
+        run = partial(_fixed_work(bench, case), "--no-prefect")
+        for record in _in_turns(bench, partial(run, workers=1), partial(run, workers=2)):
             bench.keep("cores", case, "certified", record)
 
 
@@ -71,12 +73,13 @@ def overhead(bench: Bench) -> None:
     with _running_server(bench.work) as env:
         bench.ours(TINY, limit=60, env=env)  # A server's first flow run is slower than the rest.
         for case in bench.families("coal", "dynamic"):
-            for name, flags in (("no-prefect", ["--no-prefect"]), ("flow", [])):
-                record = bench.ours(case, *flags, *_fixed_work(bench), limit=_NO_LIMIT, env=env)
-                bench.keep("overhead", case, name, record)
+            run = partial(_fixed_work(bench, case), env=env)
+            plain, flow = _in_turns(bench, partial(run, "--no-prefect"), run)
+            bench.keep("overhead", case, "no-prefect", plain)
+            bench.keep("overhead", case, "flow", flow)
     whole_run = ("run", bench.folder(TINY), "--no-prefect", "--workers", 1, "--out", bench.work / "runs")
     for name, command in (("run --no-prefect", whole_run), ("--help", ("--help",))):
-        runs = [run_sectorplan(*command) for _ in range(_REPEATS)]
+        runs = [run_sectorplan(*command) for _ in range(_START_UPS)]
         record = {"wall_seconds": statistics.median(run.wall_seconds for run in runs)}
         bench.keep("start-up", TINY, name, record | {"faults": [run.errors for run in runs if run.code]})
 
@@ -84,9 +87,10 @@ def overhead(bench: Bench) -> None:
 def dask(bench: Bench) -> None:
     """Two threads against two worker processes on the same cores, so this shows what Dask costs."""
     for case in bench.families("large"):
-        for name, flags in (("threads", []), ("dask", ["--dask", "local"])):
-            record = bench.ours(case, "--no-prefect", *flags, *_fixed_work(bench), limit=_NO_LIMIT, workers=2)
-            bench.keep("dask", case, name, record)
+        run = partial(_fixed_work(bench, case), "--no-prefect", workers=2)
+        threads, cluster = _in_turns(bench, run, partial(run, "--dask", "local"))
+        bench.keep("dask", case, "threads", threads)
+        bench.keep("dask", case, "dask", cluster)
 
 
 def first_run(bench: Bench) -> None:
@@ -111,8 +115,20 @@ def _peers(bench: Bench) -> list[str]:
     return [peer for peer in ("highs", "scip") if peer in bench.options.solvers]
 
 
-def _fixed_work(bench: Bench) -> list[str]:
-    return ["--gap", "0", "--max-iterations", str(bench.options.iterations)]
+def _fixed_work(bench: Bench, case: Instance) -> Callable[..., Record]:
+    return partial(
+        bench.ours, case, "--gap", 0, "--max-iterations", bench.options.iterations, limit=_NO_LIMIT
+    )
+
+
+def _in_turns(bench: Bench, *runs: Callable[[], Record]) -> list[Record]:
+    """Each run's median by process time. Taking turns spreads a busy spell of the machine over both."""
+    turns = [[run() for run in runs] for _ in range(bench.options.repeats)]
+    medians = []
+    for records in zip(*turns, strict=True):
+        median = sorted(records, key=itemgetter("wall_seconds"))[len(records) // 2]
+        medians.append(median | {"faults": [fault for each in records for fault in each.get("faults", [])]})
+    return medians
 
 
 def _published(folder: Path, wanted: list[str] | None) -> list[tuple[Instance, float, str]]:

@@ -2,7 +2,7 @@
 #
 #   prefect work-pool create sectorplan --type process
 #   prefect deploy --all
-#   prefect worker start --pool sectorplan
+#   prefect worker start --pool sectorplan --limit 1
 name: sectorplan
 
 # Nothing is built or pushed. The code is the installed package, and relative paths start in this folder.
@@ -19,7 +19,9 @@ deployments:
     schedules:
       - cron: "0 2 * * *"
         timezone: UTC
-    concurrency_limit: 1
+    # The worker's --limit keeps runs apart. A limit here is a lease, which a restart of the server loses,
+    # and Prefect then crashes the run.
+    concurrency_limit: null
     parameters:
       data: examples/cement # a path that the worker can read, or a URL such as s3://bucket/tables
       out: runs

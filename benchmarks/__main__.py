@@ -10,7 +10,7 @@ from pathlib import Path
 from .bench import Bench
 from .families import FAMILIES
 from .markdown import faults, read_records, tables
-from .sections import SECTIONS, TINY
+from .sections import NEED_TOOLS, SECTIONS, SMALL_NETWORK, TINY
 
 _SOLVERS = ["certified", "classic", "highs", "scip"]
 
@@ -20,12 +20,13 @@ def _options() -> argparse.Namespace:
     add = parser.add_argument
     add("sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(SECTIONS)}; default: all")
     add("--public", type=Path, metavar="DIR", help="published files, listed in an optima.csv beside them")
+    add("--tools", type=Path, metavar="DIR", help="an outside make_case.py and reference.py, for networks")
     add("--results", type=Path, default=Path("benchmark-results.jsonl"), help="each result is appended here")
     add("--tables-only", action="store_true", help="measure nothing, and print the tables of --results")
     add(
         "--cases",
         nargs="+",
-        help="families, or published cases such as capb-6000, in place of the usual ones",
+        help="families, or published cases such as capb-6000 or pmed, in place of the usual ones",
     )
     add("--seeds", nargs="+", type=int, default=[1])
     add("--solvers", nargs="+", choices=_SOLVERS, default=_SOLVERS[:3], help="default: all but scip")
@@ -35,35 +36,40 @@ def _options() -> argparse.Namespace:
         nargs="+",
         type=float,
         default=[10, 60],
-        help="plans: certified gets each, others the longest",
+        help="plans, networks, published: certified gets each, others the longest",
     )
     add("--proof-limit", type=float, default=120)
     add("--scale-limit", type=float, default=120)
+    add("--products-limit", type=float, default=20)
     add("--iterations", type=int, default=10, help="for cores, overhead and dask")
     add("--repeats", type=int, default=3, help="for the same three, which keep each run's median")
     add("--grace", type=float, default=90, help="a peer's process is killed this long after its limit")
     options = parser.parse_args()
-    options.sections = [] if options.tables_only else options.sections or list(SECTIONS)
+    usual = [section for section in SECTIONS if options.tools or section not in NEED_TOOLS]
+    options.sections = [] if options.tables_only else options.sections or usual
+    sections, public = set(options.sections), {"proofs", "published"}
 
-    if unknown := set(options.sections) - set(SECTIONS):
+    if unknown := sections - set(SECTIONS):
         parser.error(f"no such section: {', '.join(unknown)}")
-    if "proofs" in options.sections and not (options.public and options.public.is_dir()):
-        parser.error("the proofs section needs --public, a folder of published files")
-    if set(options.sections) - {"proofs"} and (unknown := set(options.cases or []) - set(FAMILIES)):
-        parser.error(
-            f"no such family: {', '.join(unknown)}. Published cases are for the proofs section alone."
-        )
-    if (
-        {"proofs", "plans"} & set(options.sections)
-        and "highs" in options.solvers
-        and not find_spec("highspy")
-    ):
+    if sections & public and not (options.public and options.public.is_dir()):
+        parser.error("the proofs and published sections need --public, a folder of published files")
+    if (options.tools or sections & set(NEED_TOOLS)) and not _has_tools(options.tools):
+        parser.error(f"{', '.join(NEED_TOOLS)} need --tools, a folder with make_case.py and reference.py")
+    if sections - public and not options.tools and (unknown := set(options.cases or []) - set(FAMILIES)):
+        parser.error(f"no such family: {', '.join(unknown)}. Whole networks need --tools.")
+    if sections & {*public, "plans", "networks"} and "highs" in options.solvers and not find_spec("highspy"):
         parser.error('HiGHS is not installed: pip install -e ".[benchmark]"')
     if "dask" in options.sections and not find_spec("distributed"):
         parser.error('Dask is not installed: pip install -e ".[benchmark]"')
     if options.tables_only and not options.results.is_file():
         parser.error(f"{options.results} does not exist")
     return options
+
+
+def _has_tools(folder: Path | None) -> bool:
+    return folder is not None and all(
+        (folder / f"{name}.py").is_file() for name in ("make_case", "reference")
+    )
 
 
 def main() -> int:
@@ -76,6 +82,8 @@ def main() -> int:
         try:
             if options.sections:
                 bench.ours(TINY, "--no-prefect", limit=1)  # Compiling is no part of what follows.
+            if options.sections and options.tools:
+                bench.ours(SMALL_NETWORK, "--no-prefect", limit=1)
             for section in options.sections:
                 SECTIONS[section](bench)
         except KeyboardInterrupt:

@@ -10,7 +10,8 @@ from typing import Any
 
 import pyarrow.parquet as pq
 
-from .processes import run_module, run_sectorplan
+from .families import FAMILIES
+from .processes import Finished, run_module, run_process, run_sectorplan
 
 Record = dict[str, Any]
 
@@ -18,9 +19,24 @@ Record = dict[str, Any]
 @dataclass(frozen=True)
 class Instance:
     name: str
-    source: str  # a family, or the path of a published file
+    source: str  # a family, the path of a published warehouse file, or the format of `file`
     seed: int | None = None
     capacity: str = ""
+    file: Path | None = None
+
+    @property
+    def is_ours(self) -> bool:
+        """Whether this folder makes it and holds its whole model, or else the outside tools do."""
+        return self.source in FAMILIES or Path(self.source).is_absolute()
+
+    def recipe(self, out: Path) -> list[Any]:
+        """The arguments of either `make_case`."""
+        if self.file:
+            return [self.source, out, "--file", self.file]
+        family, products = self.source, []
+        if family.startswith("catalogue-"):
+            family, products = "catalogue", ["--products", family.partition("-")[2]]
+        return [family, out, "--seed", self.seed or 0, "--capacity", self.capacity, *products]
 
 
 class Bench:
@@ -34,12 +50,16 @@ class Bench:
             for seed in self.options.seeds
         ]
 
+    def tool(self, name: str, *arguments: Any, timeout: float = 3600) -> Finished:
+        return run_process(
+            [sys.executable, self.options.tools.absolute() / f"{name}.py", *arguments], timeout
+        )
+
     def folder(self, case: Instance) -> Path:
         folder = self.work / f"{case.name}-{case.seed}"
         if not folder.exists():
-            made = run_module(
-                "make_case", case.source, folder, "--seed", case.seed or 0, "--capacity", case.capacity
-            )
+            recipe = case.recipe(folder)
+            made = run_module("make_case", *recipe) if case.is_ours else self.tool("make_case", *recipe)
             if made.code:
                 sys.exit(f"Cannot make the case {case.name}: {made.errors.strip().splitlines()[-1]}")
         return folder
@@ -58,18 +78,28 @@ class Bench:
         else:
             record |= {"status": "failed", "faults": [f"exit {finished.code}: {finished.errors[-300:]}"]}
         if record.get("total_cost") is not None:
-            checked = run_module("check_plan", folder, run_dir).result()
-            record["faults"] = checked.get("faults", [f"the check did not run: {checked}"])
+            record["faults"] = self.plan_faults(case, run_dir)
         shutil.rmtree(out, ignore_errors=True)
         return record
 
+    def plan_faults(self, case: Instance, run_dir: str) -> list[str]:
+        """Our own check leaves out the unused lanes, so it is the one for the largest cases."""
+        if case.is_ours or case.source.startswith("catalogue"):
+            checked = run_module("check_plan", self.folder(case), run_dir).result()
+        else:
+            checked = self.tool("reference", "audit", self.folder(case), run_dir).result()
+        return checked.get("faults", [f"the check did not run: {checked}"])
+
     def peer(self, case: Instance, peer: str, form: str, limit: float, gap: float) -> Record:
-        flags = ("--time-limit", limit, "--gap", gap)
-        finished = run_module(
-            "peer", peer, form, self.folder(case), *flags, timeout=limit + self.options.grace
-        )
+        flags, timeout = (self.folder(case), "--time-limit", limit, "--gap", gap), limit + self.options.grace
+        if case.is_ours:
+            finished = run_module("peer", peer, form, *flags, timeout=timeout)
+        else:
+            strong = ["--strong"] if form == "strong" else []
+            finished = self.tool("reference", "solve", *flags, *strong, timeout=timeout)
+        result = finished.result()
         measured = {"form": form, "limit": limit, "wall_seconds": finished.wall_seconds}
-        return finished.result() | measured | {"peak_mib": finished.peak_mib}
+        return result | {"status": result["status"].lower()} | measured | {"peak_mib": finished.peak_mib}
 
     def keep(self, section: str, case: Instance, solver: str, record: Record) -> None:
         record = {"section": section, "case": case.name, "seed": case.seed, "solver": solver} | record

@@ -34,3 +34,7 @@ FAMILIES = {
     "tiny": Family(6, 14, 2, 7, periods=2, materials=2, min_share=0.4, budget=True, rules=True),
     "tiny-fixed": Family(7, 18, 3, 8, periods=2),
 }
+
+# Those that the outside tools make. `catalogue-N` has N products.
+NETWORKS = ("depots", "shared", "seasons", "assembly", "carbon", "single", "futures", "timing")
+CATALOGUES = ("catalogue-50", "catalogue-500")

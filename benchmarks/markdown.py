@@ -1,6 +1,7 @@
 """The tables for the docs, from however many records there are so far."""
 
 import json
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -19,7 +20,7 @@ def read_records(path: Path) -> list[Record]:
     """A measurement that was made again replaces the earlier one."""
     latest = {}
     for record in map(json.loads, path.read_text().splitlines()):
-        limit = record.get("limit") if record["section"] == "plans" else None
+        limit = record.get("limit") if record["section"] in ("plans", "networks", "published") else None
         latest[(limit, *map(record.get, ("section", "case", "seed", "solver", "form", "workers")))] = record
     return list(latest.values())
 
@@ -30,7 +31,9 @@ def faults(records: list[Record]) -> list[str]:
         own = list(record.get("faults", []))
         if record["solver"] == "certified" and (optimum := record.get("optimum")):
             slack = 1e-6 * optimum + 0.01  # The published figures are rounded.
-            if record["status"] == "optimal" and abs(record["total_cost"] - optimum) > slack:
+            excess = (record.get("total_cost") or optimum) - optimum
+            too_dear = record["status"] == "optimal" and excess > slack
+            if too_dear or (record.get("proved", True) and excess < -slack):
                 own.append(f"the published optimum is {optimum}, not {record['total_cost']}")
             if (record.get("lower_bound") or 0) > optimum + slack:
                 own.append(f"the bound is above the published optimum, {optimum}")
@@ -88,6 +91,28 @@ def _proofs(records: list[Record]) -> Iterator[Row]:
         }
 
 
+def _against_known(records: list[Record]) -> Iterator[Row]:
+    """The seconds to a proof, or else how far the plan is above the published value, and its gap."""
+
+    def rank(run: Record) -> tuple[float, float]:
+        cost = run.get("total_cost")
+        return run["seconds"] if run["status"] == "optimal" else math.inf, math.inf if cost is None else cost
+
+    for case, group in _by_case(records).items():
+        known = group[0]["optimum"]
+        row = {"Case": case, "Published": f"{known:,.0f}" + ("" if group[0]["proved"] else " (best known)")}
+        for run in sorted(group, key=rank):
+            cost, bound = run.get("total_cost"), run.get("lower_bound")
+            if cost is None:
+                cell = "no plan"
+            elif run["status"] == "optimal":
+                cell = f"{cost:,.0f}, proved in {run['seconds']:.1f} s"
+            else:
+                cell = f"{cost / known - 1:+.3%}, gap {_number(bound and 1 - bound / cost, '.2%')}"
+            row.setdefault(f"{_SOLVERS[run['solver']]}, {run['limit']:g} s", cell)
+        yield row
+
+
 def _best(field: str, better: Callable[..., Any]) -> Callable[[list[Record]], Iterator[Row]]:
     """One column for each solver and limit, holding the better of a peer's forms."""
 
@@ -121,18 +146,21 @@ def _our_runs(records: list[Record]) -> Iterator[Row]:
 
 def _scale(records: list[Record]) -> Iterator[Row]:
     for case, [run] in _by_case(run for run in records if "times" in run).items():
-        lanes, first = FAMILIES[run["case"]].lanes, run["first_plan_seconds"]
+        lanes = FAMILIES[run["case"]].lanes if run["case"] in FAMILIES else None
+        first = run["first_plan_seconds"]
         per_pass = run["bound_seconds"] / run["passes"] if run["passes"] else None
         yield {
             "Case": case,
-            "Lanes in all periods": f"{lanes:,}",
+            "Lanes in all periods": _number(lanes),
             "Read, s": f"{run['times']['read']:.1f}",
             "First plan, loop s": _number(first, ".1f"),
             "First plan, process s": _number(first and first + run["wall_seconds"] - run["seconds"], ".1f"),
+            "Loop, s": f"{run['seconds']:.1f}",
+            "Outside the loop, s": f"{run['wall_seconds'] - run['seconds']:.1f}",
             f"Cost at {run['limit']:g} s": _number(run["total_cost"]),
             "Gap": _number(run["gap"], ".2%"),
             "Pass, ms": _number(per_pass and 1e3 * per_pass, ".2f"),
-            "Pass per lane, ns": _number(per_pass and 1e9 * per_pass / lanes, ".2f"),
+            "Pass per lane, ns": _number(per_pass and lanes and 1e9 * per_pass / lanes, ".2f"),
             "Peak, MiB": f"{run['peak_mib']:,.0f}",
         }
 
@@ -188,10 +216,15 @@ def _start_up(records: list[Record]) -> Iterator[Row]:
 
 _TABLES = [
     ("Seconds to prove the optimum", "proofs", _proofs),
+    ("Other published cases", "published", _against_known),
     ("Cost of the plan", "plans", _best("total_cost", min)),
     ("Lower bound", "plans", _best("lower_bound", max)),
     ("Gap, time limit and phases, in seconds", "plans", _our_runs),
+    ("Whole networks: cost of the plan", "networks", _best("total_cost", min)),
+    ("Whole networks: lower bound", "networks", _best("lower_bound", max)),
+    ("Whole networks: gap, time limit and phases, in seconds", "networks", _our_runs),
     ("Scale, on two workers", "scale", _scale),
+    ("Many products, on one worker", "products", _scale),
     ("Cores", "cores", _cores),
     ("Overhead of the flow, with a running server", "overhead", _overhead),
     ("Two Dask workers against two threads, on one machine", "dask", _dask),

@@ -1,6 +1,5 @@
 """What each section of the benchmark measures."""
 
-import csv
 import os
 import signal
 import socket
@@ -17,49 +16,61 @@ from operator import itemgetter
 from pathlib import Path
 
 from .bench import Bench, Instance, Record
+from .families import CATALOGUES, NETWORKS
 from .processes import run_sectorplan
+from .published import FORMATS, Published, listed
 
 PROOF_GAP, PLAN_GAP = 1e-6, 1e-4
 TINY = Instance("tiny", "tiny", seed=1)
+SMALL_NETWORK = Instance("tiny-network", "tiny-network", seed=1)
 _NO_LIMIT = 1800
 _START_UPS = 5
 
 
 def proofs(bench: Bench) -> None:
+    """Unless cases are named: the large OR-Library ones, whose capacity is left open, and Avella-Boccia."""
     options = bench.options
-    for case, optimum, collection in _published(options.public, options.cases):
-        known = {"optimum": optimum, "collection": collection, "cutoff": options.proof_limit}
+    for found in _published(
+        bench, lambda found: bool(found.case.capacity) or found.collection == "Avella-Boccia"
+    ):
+        known = _known(found) | {"cutoff": options.proof_limit}
         if "certified" in options.solvers:
-            record = bench.ours(case, "--no-prefect", "--gap", PROOF_GAP, limit=options.proof_limit)
-            bench.keep("proofs", case, "certified", record | known)
-        for peer in _peers(bench):
-            # The form that usually wins goes first, and the other gets only the time that it took.
-            limit = options.proof_limit
-            for form in sorted(options.forms, reverse=collection == "OR-Library"):
-                record = bench.peer(case, peer, form, limit, PROOF_GAP)
-                bench.keep("proofs", case, peer, record | known)
-                if record["status"] == "optimal":
-                    limit = min(limit, record["seconds"])
+            record = bench.ours(found.case, "--no-prefect", "--gap", PROOF_GAP, limit=options.proof_limit)
+            bench.keep("proofs", found.case, "certified", record | known)
+        _peers_prove(bench, "proofs", found, options.proof_limit, known)
+
+
+def published(bench: Bench) -> None:
+    """A case that is proved within one limit is not run at the longer ones."""
+    limits = sorted(bench.options.limits)
+    for found in _published(bench, lambda found: found.collection in FORMATS):
+        for limit in limits if "certified" in bench.options.solvers else []:
+            record = bench.ours(found.case, "--no-prefect", "--gap", PROOF_GAP, limit=limit)
+            bench.keep("published", found.case, "certified", record | _known(found))
+            if record["status"] == "optimal":
+                break
+        _peers_prove(bench, "published", found, limits[-1], _known(found) | {"limit": limits[-1]})
 
 
 def plans(bench: Bench) -> None:
-    options, longest = bench.options, max(bench.options.limits)
-    runs = [("certified", limit) for limit in options.limits] + [("classic", longest)]
-    for case in bench.families("coal", "cable", "building", "dynamic", "flexible", "chain", "large"):
-        for method, limit in runs:
-            if method in options.solvers:
-                bench.keep(
-                    "plans", case, method, bench.ours(case, "--no-prefect", "--method", method, limit=limit)
-                )
-        for peer in _peers(bench):
-            for form in options.forms:
-                bench.keep("plans", case, peer, bench.peer(case, peer, form, longest, PLAN_GAP))
+    _at_limits(bench, "plans", "coal", "cable", "building", "dynamic", "flexible", "chain", "large")
+
+
+def networks(bench: Bench) -> None:
+    _at_limits(bench, "networks", *NETWORKS)
 
 
 def scale(bench: Bench) -> None:
-    for case in bench.families("large", "huge"):
+    defaults = ("large", "huge", "enterprise") if bench.options.tools else ("large", "huge")
+    for case in bench.families(*defaults):
         record = bench.ours(case, "--no-prefect", limit=bench.options.scale_limit, workers=2)
         bench.keep("scale", case, "certified", record)
+
+
+def products(bench: Bench) -> None:
+    for case in bench.families(*CATALOGUES):
+        record = bench.ours(case, "--no-prefect", limit=bench.options.products_limit)
+        bench.keep("products", case, "certified", record)
 
 
 def cores(bench: Bench) -> None:
@@ -102,17 +113,48 @@ def first_run(bench: Bench) -> None:
 
 SECTIONS: dict[str, Callable[[Bench], None]] = {
     "proofs": proofs,
+    "published": published,
     "plans": plans,
+    "networks": networks,
     "scale": scale,
+    "products": products,
     "cores": cores,
     "overhead": overhead,
     "dask": dask,
     "first-run": first_run,
 }
+NEED_TOOLS = ("published", "networks", "products")
 
 
-def _peers(bench: Bench) -> list[str]:
-    return [peer for peer in ("highs", "scip") if peer in bench.options.solvers]
+def _peers(bench: Bench, case: Instance) -> list[str]:
+    """The outside tools have HiGHS alone."""
+    return [
+        peer for peer in (("highs", "scip") if case.is_ours else ("highs",)) if peer in bench.options.solvers
+    ]
+
+
+def _at_limits(bench: Bench, section: str, *families: str) -> None:
+    options, longest = bench.options, max(bench.options.limits)
+    for case in bench.families(*families):
+        runs = [("certified", limit) for limit in options.limits]
+        for method, limit in [*runs, ("classic", longest)] if case.is_ours else runs:
+            if method in options.solvers:
+                record = bench.ours(case, "--no-prefect", "--method", method, limit=limit)
+                bench.keep(section, case, method, record)
+        for peer in _peers(bench, case):
+            for form in options.forms:
+                bench.keep(section, case, peer, bench.peer(case, peer, form, longest, PLAN_GAP))
+
+
+def _peers_prove(bench: Bench, section: str, found: Published, longest: float, known: Record) -> None:
+    """The form that usually wins goes first, and the other gets only the time that it took."""
+    for peer in _peers(bench, found.case):
+        limit = longest
+        for form in sorted(bench.options.forms, reverse=found.collection in ("OR-Library", "pmed")):
+            record = bench.peer(found.case, peer, form, limit, PROOF_GAP)
+            bench.keep(section, found.case, peer, record | known)
+            if record["status"] == "optimal":
+                limit = min(limit, record["seconds"])
 
 
 def _fixed_work(bench: Bench, case: Instance) -> Callable[..., Record]:
@@ -131,21 +173,18 @@ def _in_turns(bench: Bench, *runs: Callable[[], Record]) -> list[Record]:
     return medians
 
 
-def _published(folder: Path, wanted: list[str] | None) -> list[tuple[Instance, float, str]]:
-    """Unless cases are named: the large OR-Library ones, whose capacity is left open, and Avella-Boccia."""
-    found = []
-    for optima in sorted(folder.absolute().rglob("optima.csv"), reverse=True):
-        for row in csv.DictReader(optima.read_text().splitlines()):
-            file, capacity = optima.with_name(row["file"]), row.get("capacity", "")
-            name = f"{file.stem}-{capacity}" if capacity else file.stem
-            collection = "Avella-Boccia" if file.suffix == ".plc" else "OR-Library"
-            if {name, file.stem} & set(wanted) if wanted else capacity or file.suffix == ".plc":
-                found.append(
-                    (Instance(name, str(file), capacity=capacity), float(row["optimum"]), collection)
-                )
+def _published(bench: Bench, is_usual: Callable[[Published], bool]) -> list[Published]:
+    folder, wanted = bench.options.public, bench.options.cases
+    found = [case for case in listed(folder) if (case.is_among(wanted) if wanted else is_usual(case))]
     if not found:
-        sys.exit(f"No optima.csv under {folder} lists {' or '.join(wanted or ['a large case'])}.")
+        sys.exit(f"No optima.csv under {folder} lists {' or '.join(wanted or ['a case for this section'])}.")
+    if not bench.options.tools and not all(each.case.is_ours for each in found):
+        sys.exit("These published cases need --tools.")
     return found
+
+
+def _known(found: Published) -> Record:
+    return {"optimum": found.value, "proved": found.proved, "collection": found.collection}
 
 
 @contextmanager

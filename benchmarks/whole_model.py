@@ -25,7 +25,8 @@ def load(folder: Path, only_lanes: pd.DataFrame | None = None) -> Tables:
         file.stem: pd.read_csv(file, dtype=text, keep_default_na=False, na_values=[""])
         for file in folder.glob("*.csv")
     }
-    periods = tables.get("periods", pd.DataFrame({"period": ["all"], "discount_factor": [1.0]}))
+    named = tables["demand"].period.unique() if "period" in tables["demand"] else ["all"]
+    periods = tables.get("periods", pd.DataFrame({"period": named, "discount_factor": 1.0}))
     if only_lanes is not None:
         keys = [key for key in LANE if key in tables["lanes"]]
         tables["lanes"] = tables["lanes"].merge(only_lanes[keys].drop_duplicates())
@@ -41,6 +42,8 @@ def load(folder: Path, only_lanes: pd.DataFrame | None = None) -> Tables:
     tables["demand"] = by_period("demand", shortage_cost=np.nan)
     makers = tables["production"][["plant", *BLOCK]].drop_duplicates()
     tables["lanes"] = by_period("lanes").merge(makers).merge(tables["demand"].drop(columns="shortage_cost"))
+    if only_lanes is not None:
+        tables["lanes"] = tables["lanes"].merge(only_lanes[LANE])
     if "recipes" in tables:
         tables["recipes"], tables["supply"] = by_period("recipes"), by_period("supply", unit_cost=0.0)
         lanes = by_period("supply_lanes").merge(tables["supply"].rename(columns={"unit_cost": "price"}))

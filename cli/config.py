@@ -3,9 +3,9 @@
 import sys
 from typing import Any
 
+from ..locations.paths import Location
 from ..pipeline.config import config_beside, read_settings
 from ..schemas.settings import Settings
-from ..tables.places import Location
 
 
 def load_settings(config: Location | None, data: Location | None, **flag_overrides: Any) -> Settings:

@@ -1,9 +1,10 @@
 """Two runs' differences, as the user reads them."""
 
 import json
+import math
 from typing import Any
 
-from ..report.words import NOT_USED, column_format, number, percent, signed
+from ..report.phrases import NOT_USED, column_format, number, percent, signed
 from ..schemas.problems import counted
 from .columns import print_columns, print_wrapped, short_place
 
@@ -33,6 +34,9 @@ def print_differences(found: dict[str, Any]) -> None:
     if len(plants) > MOST_PLANTS:
         print(f"  and {counted(len(plants) - MOST_PLANTS, 'more plant')}, which --json lists")
     _print_flows(found["flows"])
+    if measures := [(m["measure"], m) for m in found["measures"] if None not in (m["a"], m["b"])]:
+        print("\nMeasures")
+        _print_pairs(measures)
     _print_costs(found)
 
 
@@ -60,22 +64,30 @@ def _print_table(table: str, changes: dict[str, Any]) -> None:
         what = "added" if old is None else "removed"
         if old and new:
             what = ", ".join(f"{column} {cell(old[column])} -> {cell(new[column])}" for column in old)
-        print_wrapped(f"{', '.join(example['key'].values())}: {what}", "    ")
+        print_wrapped(f"{', '.join(map(cell, example['key'].values()))}: {what}", "    ")
 
 
 def _print_flows(flows: dict[str, Any]) -> None:
-    _heading("Flows", flows["shipments_changed"] or flows["unmet"]["a"] != flows["unmet"]["b"])
-    rows = [(f"{route['plant']} to {route['customer']}", route) for route in flows["examples"]]
+    unmet = [("Unmet demand", flows["unmet"])] if flows["unmet"]["a"] != flows["unmet"]["b"] else []
+    _heading("Flows", flows["shipments_changed"] or unmet)
+    _print_routes(flows, "shipment", unmet)
+    if transfers := flows.get("transfers"):
+        _heading("Transfers between plants", transfers["shipments_changed"])
+        _print_routes(transfers, "transfer", [])
+
+
+def _print_routes(flows: dict[str, Any], noun: str, more: list[tuple[str, dict[str, Any]]]) -> None:
+    rows = [("{} to {}".format(*route.values()), route) for route in flows["examples"]]
     if rows:
-        shipments, routes = (counted(flows[f"{noun}s_changed"], noun) for noun in ("shipment", "route"))
-        print(
-            f"  {shipments} on {routes} changed. The routes that changed most, over all products and periods:"
+        changed = (
+            f"{counted(flows['shipments_changed'], noun)} on {counted(flows['routes_changed'], 'route')}"
         )
+        print(f"  {changed} changed. The routes that changed most, over all products and periods:")
         rows.append(("All routes", flows["shipped"]))
-    if flows["unmet"]["a"] != flows["unmet"]["b"]:
-        rows.append(("Unmet demand", flows["unmet"]))
-    if rows:
-        _print_pairs(rows)
+    if rows + more:
+        _print_pairs(rows + more)
+    if any(math.isclose(route["a"], route["b"]) for route in flows["examples"]):
+        print("  Where a route's total is the same, its products, periods, modes or futures differ.")
 
 
 def _print_costs(found: dict[str, Any]) -> None:

@@ -25,12 +25,12 @@ def explain(
 
     Says which figures are exact, and which are bounds or estimates. The run is not changed.
     """
+    from .quick_start import quick_imports
     from .session import Session, run_session
-    from .starting import quick_imports
 
     def work(session: Session) -> int:
         with quick_imports():
-            from ..pipeline.explaining import force_each, stored_explanation
+            from ..pipeline.studies.explaining import force_each, stored_explanation
             from ..schemas.settings import parse_settings
             from ..store.stored import StoredRun
             from .explanation import print_explanation

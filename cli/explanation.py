@@ -2,17 +2,22 @@
 
 from collections.abc import Callable
 
-from ..pipeline.explaining import Explanation, Option
-from ..report.words import NOT_USED, changes_in_words, column_format, number, signed
+from ..pipeline.studies.explaining import Explanation, Option
+from ..report.phrases import NOT_USED, changes_in_words, column_format, number, signed
 from .columns import print_columns, print_wrapped
 
 _KEY = (
     "Coefficient (an estimate): fixed cost and resources less the output's worth, at the run's prices. "
     "Lower is better, but the prices move when a variant does.",
-    "Swap alone (exact): the change in total cost if this plant takes the variant, the others keep "
-    "theirs, and everything is routed again.",
+    "Swap alone: the change in total cost if this plant takes the variant, the others keep "
+    "theirs, and everything is routed again. It is exact unless it says 'at most'.",
     "Forced: the change if the others may change too. It is exact where so marked. Otherwise 'at least' is "
     "a proved bound and 'at most' is a real plan; a longer --time-limit brings them closer.",
+)
+_SINGLE_SOURCING = (
+    "With single sourcing, routing is a search too. Every cost is that of a real assignment, and a swap's is "
+    "exact only where its own run was proved. Changes are against the plan's assignment, which is known to "
+    "be the best only if the run was proved."
 )
 
 
@@ -27,17 +32,13 @@ def print_explanation(explanation: Explanation) -> None:
     def extra(cost: float) -> str:
         return signed(cost - total if abs(cost - total) > 1e-12 * abs(total) else 0, money)
 
-    figures: dict[str, list[float | None]] = {
-        "Fixed cost": [option.fixed_cost for option in options],
-        "Capacity": [option.capacity for option in options],
-    }
-    resources = sorted({name for option in options for name in option.resources})
-    figures |= {f"Uses {name}": [option.resources.get(name, 0) for option in options] for name in resources}
-    figures["Coefficient"] = [option.coefficient for option in options]
     columns = [["Variant", *(option.variant or f"({NOT_USED})" for option in options)]]
-    for title, values in figures.items():
-        show = column_format(value or 0 for value in values)
-        columns.append([title, *("" if value is None else show(value) for value in values)])
+    for title, values in _figures(options).items():
+        show, unknown = (
+            column_format(value or 0 for value in values),
+            "" if title == "Coefficient" else "no limit",
+        )
+        columns.append([title, *(unknown if value is None else show(value) for value in values)])
     columns.append(["Swap alone", *(_swap(option, extra) for option in options)])
     columns.append(["Forced", *(_forced(option, extra) for option in options)])
     print_columns(list(zip(*columns, strict=True)), "<" + ">" * (len(columns) - 2) + "<")
@@ -47,8 +48,21 @@ def print_explanation(explanation: Explanation) -> None:
     for option, text in remarks:
         print_wrapped(f"{option.variant or NOT_USED}: {text}", "  ")
     print("\nWhat the figures are")
-    for line in _KEY:
+    for line in _KEY + (_SINGLE_SOURCING,) * explanation.single_sourcing:
         print_wrapped(line, "  ")
+
+
+def _figures(options: list[Option]) -> dict[str, list[float | None]]:
+    """A capacity is left out if no variant has a figure for it, as a depot has none for making."""
+    sizes = {"Capacity": [option.capacity for option in options]}
+    sizes |= {n.capitalize(): [o.other_capacities[n] for o in options] for n in options[0].other_capacities}
+    uses = [option.resources | option.measures for option in options]
+    return {
+        "Fixed cost": [option.fixed_cost for option in options],
+        **{title: values for title, values in sizes.items() if any(values)},
+        **{f"Uses {name}": [use.get(name, 0) for use in uses] for name in sorted(set().union(*uses))},
+        "Coefficient": [option.coefficient for option in options],
+    }
 
 
 def _swap(option: Option, extra: Callable[[float], str]) -> str:
@@ -56,7 +70,7 @@ def _swap(option: Option, extra: Callable[[float], str]) -> str:
         return ""
     if option.swap_cost is None:
         return "no plan" if option.swap_impossible or option.impossible else "unknown"
-    return extra(option.swap_cost)
+    return extra(option.swap_cost) if option.swap_exact else f"at most {extra(option.swap_cost)}"
 
 
 def _forced(option: Option, extra: Callable[[float], str]) -> str:

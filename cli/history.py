@@ -7,7 +7,7 @@ import typer
 
 from . import options
 from .columns import print_columns
-from .problems import exit_on_problems, print_warnings
+from .input_messages import exit_on_problems, print_warnings
 from .text import printable
 
 if TYPE_CHECKING:
@@ -35,11 +35,11 @@ def history(
     as_json: options.AsJson = False,
 ) -> None:
     """List runs, oldest first, with status, cost, gap and the inputs' fingerprint."""
+    from ..locations.paths import locate
     from ..store.listing import runs_in
     from ..store.stored import StoredRun
-    from ..tables.places import locate
 
-    with exit_on_problems():
+    with exit_on_problems(as_json):
         place = locate(named_out or out)
         found = list(runs_in(place))
     print_warnings(str(error) for error in found if not isinstance(error, StoredRun))
@@ -61,8 +61,8 @@ def _entry(run: "StoredRun") -> dict[str, Any]:
 
 
 def _row(run: "StoredRun") -> list[str]:
-    from ..pipeline.wording import money
-    from ..report.words import percent
+    from ..pipeline.progress_text import money
+    from ..report.phrases import percent
 
     manifest = run.manifest
     notes = {

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..schemas.problems import counted
-from .problems import exit_on_problems
+from .input_messages import exit_on_problems
 
 
 def orlib(
@@ -19,8 +19,8 @@ def orlib(
     ] = None,
 ) -> None:
     """Turn an OR-Library capacitated warehouse file into tables."""
-    from ..tables.orlib import read_orlib
-    from ..tables.writing import csv_files, write_new_files
+    from ..tables.formats.new_files import csv_files, write_new_files
+    from ..tables.formats.orlib import read_orlib
 
     with exit_on_problems():
         tables = read_orlib(file, capacity)

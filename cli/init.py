@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from .problems import exit_on_problems
+from .input_messages import exit_on_problems
 
 WORKBOOK = "case.xlsx"
 
@@ -18,13 +18,13 @@ def init(
         Literal["csv", "xlsx"], typer.Option("--format", help="A CSV file for each table, or one workbook.")
     ] = "csv",
     example: Annotated[
-        Literal["starter", "cement", "glass"],
+        Literal["starter", "cement", "glass", "gelato"],
         typer.Option(help="Which case, from the smallest to the fullest."),
     ] = "starter",
 ) -> None:
     """Write a synthetic case and its config, to start from."""
     from ..examples import example_files
-    from ..tables.writing import write_new_files
+    from ..tables.formats.new_files import write_new_files
 
     files = _as_workbook(example_files(example)) if form == "xlsx" else example_files(example)
     with exit_on_problems():
@@ -38,7 +38,7 @@ def _as_workbook(files: dict[str, bytes]) -> dict[str, bytes]:
     """The CSV files become the sheets of one workbook."""
     import pandas as pd
 
-    from ..tables.writing import workbook_bytes
+    from ..tables.formats.new_files import workbook_bytes
 
     tables = {
         Path(name).stem: pd.read_csv(io.BytesIO(files[name])) for name in files if name.endswith(".csv")

@@ -10,22 +10,25 @@ import typer
 from .check import check
 from .diff import diff
 from .explain import explain
+from .export import export
 from .history import history
 from .importing import orlib
 from .init import init
-from .problems import describe_os_error
+from .input_messages import describe_os_error
+from .publish import publish
+from .quick_start import hide_test_tools
 from .replay import replay
 from .resume import resume
 from .run import run
 from .scenarios import scenarios
 from .serve import serve
-from .starting import hide_test_tools
 from .verify import verify
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 importers = typer.Typer(help="Turn a file of another format into tables.", rich_markup_mode=None)
 importers.command()(orlib)
-for command in (init, check, run, scenarios, diff, explain, resume, serve, history, verify, replay):
+PLANNING = (init, check, run, scenarios, diff, explain, resume, serve)
+for command in (*PLANNING, history, verify, replay, publish, export):
     app.command()(command)
 app.add_typer(importers, name="import")
 
@@ -60,6 +63,7 @@ def main() -> None:
         code = 141
     except OSError as error:
         print(describe_os_error(error), file=sys.stderr)
+        _answer_in_json(describe_os_error(error))
         code = 1
     for stream in (sys.stdout, sys.stderr):
         with suppress(BrokenPipeError):
@@ -70,14 +74,20 @@ def main() -> None:
 
 
 def _refuse_usage(error: typer.TyperException) -> int:
-    from ..tables.places import without_secrets
+    from ..locations.paths import without_secrets
 
     message = without_secrets(error.format_message())
     context = getattr(error, "ctx", None)
     command = context.command_path if context else "sectorplan"
     print(f"Error: {message}\nSee '{command} --help'.", file=sys.stderr)
+    _answer_in_json(message)
+    return 2
+
+
+def _answer_in_json(message: str) -> None:
+    """A program that asked for JSON gets it from any command, however that fails."""
     if "--json" in sys.argv:
         from .summary import print_json
 
-        print_json({}, problems=[{"message": message}])
-    return 2
+        with suppress(OSError):  # Standard output may be what failed.
+            print_json({}, problems=[{"message": message}])

@@ -1,4 +1,4 @@
-"""Arguments and options that several commands take. Places are text, since a URL is not a Path."""
+"""Arguments and options that several commands take. Locations are text, since a URL is not a Path."""
 
 from typing import Annotated, Literal
 
@@ -21,6 +21,9 @@ WarmStart = Annotated[
     Option(metavar="RUN_DIR|latest", help="Begin from this run's plan and prices, or the newest run's."),
 ]
 Dask = Annotated[str | None, Option(metavar="local|ADDRESS|off", help="Work on a Dask cluster.")]
+Publish = Annotated[
+    str | None, Option(metavar="URL", help="Write the run and its plan to this database too.")
+]
 NoPrefect = Annotated[bool, Option("--no-prefect", help="Run the same loop without Prefect.")]
 NeverPrefect = Annotated[
     bool, Option("--no-prefect", hidden=True)

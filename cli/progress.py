@@ -11,7 +11,7 @@ from rich.live import Live
 from rich.spinner import Spinner
 from rich.text import Text
 
-from ..pipeline.wording import describe_iteration
+from ..pipeline.progress_text import describe_iteration
 from ..schemas.outcome import Iteration
 from .text import printable
 

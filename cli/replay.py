@@ -7,6 +7,10 @@ import typer
 from . import options
 from .text import printable
 
+_NO_VERDICT = (
+    "So the run may well be sound. Replay it with what it had, or check its plan with `sectorplan verify`."
+)
+
 
 def replay(
     run_dir: options.RunDir,
@@ -20,39 +24,42 @@ def replay(
     folder is no intact, finished run.
     """
     from ..schemas.problems import counted
+    from .quick_start import quick_imports
     from .session import Session, run_session
-    from .starting import quick_imports
 
     def work(session: Session) -> int:
         with quick_imports():
+            from ..pipeline.provenance import changes_since
             from ..pipeline.replaying import replay_run
             from ..store.stored import StoredRun
-            from ..store.writing import versions
 
         run = StoredRun(run_dir)
+        changes = list(changes_since(run.manifest))
         with session.planning(with_prefect=False):
             differences = replay_run(run, session.monitor, workers)
         matches = None if session.monitor.stop.is_set() else not differences
         if matches is None:
             differences = ["The replay was interrupted, so nothing is concluded."]
-        elif differences:
-            then, now = run.manifest.versions, versions()
-            differences += [
-                f"The run had {name} {then[name]}, and this is {now[name]}."
-                for name in now
-                if then.get(name, now[name]) != now[name]
-            ]
+        elif differences and changes:
+            differences += [*changes, _NO_VERDICT]
         if as_json:
             problems = [{"message": difference} for difference in differences]
             print(
                 json.dumps(
                     run.manifest.summary()
-                    | {"run_dir": str(run.folder), "matches": matches, "problems": problems}
+                    | {
+                        "run_dir": str(run.folder),
+                        "matches": matches,
+                        "problems": problems,
+                        "changes": changes,
+                    }
                 )
             )
         elif matches:
             iterations = counted(run.manifest.iterations or 0, "iteration")
             print(f"The replay matches: {iterations}, with the same status, plan, cost and bound.")
+            for change in changes:
+                print(f"  {printable(change)}")
         else:
             print(
                 *(["The replay does not match:"] if matches is False else []),

@@ -21,8 +21,8 @@ def resume(
     With no options, the run finishes what it was asked. It never ends worse than before, and its earlier
     result is kept. Exits as `run` does.
     """
+    from .quick_start import quick_imports
     from .session import Session, run_session
-    from .starting import quick_imports
 
     def work(session: Session) -> int:
         with quick_imports():

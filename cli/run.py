@@ -17,6 +17,7 @@ def run(
     workers: options.Workers = None,
     warm_start: options.WarmStart = None,
     dask: options.Dask = None,
+    publish: options.Publish = None,
     no_prefect: options.NoPrefect = False,
     as_json: options.AsJson = False,
 ) -> None:
@@ -25,10 +26,10 @@ def run(
     Exits 0 with a plan, 2 on bad input, 3 if no plan exists, 4 if none was found in time, and 130 or 143
     when interrupted.
     """
-    from ..tables.places import locate
+    from ..locations.paths import locate
     from .config import load_settings
+    from .quick_start import quick_imports
     from .session import Session, run_session
-    from .starting import quick_imports
 
     def work(session: Session) -> int:
         locate(out)  # A URL that cannot be used is refused before the tables are read.
@@ -42,11 +43,12 @@ def run(
             workers=workers,
             warm_start=warm_start,
             dask=dask,
+            publish=publish,
         )
         case = session.read(data, settings)
         with quick_imports():
             from ..pipeline.running import NewRun
-            from ..pipeline.warming import warm_files
+            from ..pipeline.warm_start import warm_files
             from ..store.writing import prepare_parent
 
         # Faults in these are found before a server is started.

@@ -28,45 +28,46 @@ def scenarios(
 ) -> None:
     """Plan the config's scenarios, against the base case.
 
-    Each is a run with a folder and a time limit of its own. The exit code is the base's, as from `run`.
+    Each, and each value of a sweep, is a run with a folder and a time limit of its own. The base's folder
+    also gets study.html and study.xlsx. The exit code is the base's, as from `run`.
     """
     from .config import load_settings
+    from .quick_start import quick_imports
     from .session import CANCELLED, EXIT_CODES, Session, run_session
-    from .starting import quick_imports
 
     def work(session: Session) -> int:
         limits = {"time_limit": time_limit, "gap": gap, "max_iterations": max_iterations}
         settings = load_settings(config, data, **limits, method=method, seed=seed, workers=workers)
         case = session.read(data, settings)
         with quick_imports():
+            from ..locations.paths import locate
             from ..pipeline.running import run_plainly
-            from ..pipeline.scenarios import prepare_study
+            from ..pipeline.studies.scenarios import prepare_study, with_scenario_columns
             from ..store.writing import prepare_parent
-            from ..tables.places import locate
 
         session.progress.doing("Checking the scenarios")
-        study = prepare_study(case, settings, out, data, only or ())
+        study = prepare_study(with_scenario_columns(case, data, settings), settings, out, data, only or ())
         prepare_parent(locate(out))
         with session.planning(not no_prefect):
             if no_prefect:
                 entries = study.run(run_plainly, session.monitor)
             else:
-                from ..flows.cancelling import off_main_thread
                 from ..flows.scenarios import study_as_flow
 
-                entries = off_main_thread(lambda: study_as_flow(study, session.monitor))
+                entries = study_as_flow(study, session.monitor)
+            files = study.write(entries, session.monitor)
         if as_json:
-            print(json.dumps({"scenarios": entries}))
+            print(json.dumps({"scenarios": entries, "study": files}))
         else:
-            _print(entries)
+            _print(entries, files)
         return CANCELLED if session.monitor.stop.is_set() else EXIT_CODES[entries[0]["status"]]
 
     raise typer.Exit(run_session(work, as_json))
 
 
-def _print(entries: list[dict[str, Any]]) -> None:
-    from ..pipeline.scenario_table import WITHIN_GAPS, scenario_rows
-    from ..report.words import changes_in_words
+def _print(entries: list[dict[str, Any]], files: dict[str, str] | None) -> None:
+    from ..pipeline.studies.scenario_table import WITHIN_GAPS, scenario_rows
+    from ..report.phrases import changes_in_words
 
     rows = scenario_rows(entries)
     print_columns(rows, "<<>>>><")
@@ -84,3 +85,5 @@ def _print(entries: list[dict[str, Any]]) -> None:
         if entry["selection"] is not None:
             changes = [(change["plant"], change["b"]) for change in entry["selection"]]
             print_wrapped(changes_in_words(changes, 10) or "The same variants as the base.", "  ")
+    if files:
+        print(f"\nStudy: {short_place(files['page'])}")

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from . import options
-from .problems import exit_on_problems
+from .input_messages import exit_on_problems
 from .text import printable
 
 
@@ -31,23 +31,21 @@ def serve(
     workers: options.Workers = None,
     warm_start: options.WarmStart = None,
     dask: options.Dask = None,
+    publish: options.Publish = None,
 ) -> None:
     """Serve a Prefect deployment that plans DATA on a schedule.
 
     Each run reads the tables and the config afresh. Needs a running Prefect server, at PREFECT_API_URL.
     """
-    from ..pipeline.warming import LATEST
+    from ..locations.database import absolute, checked_url, is_database, require_driver
+    from ..locations.paths import locate
+    from ..pipeline.warm_start import LATEST
     from ..store.writing import prepare_parent
-    from ..tables.places import locate
     from .config import load_settings
     from .session import ENVIRONMENT
 
     for variable, value in ENVIRONMENT.items():
         os.environ.setdefault(variable, value)
-
-    def absolute(location: str) -> str:
-        """Prefect may start a run in another working folder."""
-        return str(locate(location).absolute())
 
     def note(message: str) -> None:
         print(printable(message), file=sys.stderr, flush=True)
@@ -62,20 +60,25 @@ def serve(
             "workers": workers,
             "dask": dask,
         }
+        # Prefect may start a run in another working folder.
+        flags["publish"] = publish and checked_url(publish)
         flags["warm_start"] = warm_start if warm_start in (None, LATEST) else absolute(str(warm_start))
-        load_settings(config, data, **flags)
-        place = locate(data).absolute()
-        if not place.exists():
-            note(f"Warning: {place} does not exist. Runs will fail until it does.")
+        settings = load_settings(config, data, **flags)
+        for url in filter(None, [settings.publish, is_database(data) and data]):
+            require_driver(str(url))
+        data = absolute(data)
+        if not (is_database(data) or locate(data).exists()):
+            note(f"Warning: {data} does not exist. Runs will fail until it does.")
 
         from ..flows.serving import schedule_of, serve_plan
 
         schedule = None if cron is None else schedule_of(cron, timezone)
         prepare_parent(locate(out))
         parameters = {
-            "data": str(place),
+            "data": data,
             "out": absolute(out),
             "config": config and absolute(config),
             "settings": {key: flag for key, flag in flags.items() if flag is not None},
         }
-        serve_plan(name or re.sub(r"[^\w-]+", "-", place.name) or "plan", schedule, parameters, note)
+        last_part = re.split(r"[/\\]", data.partition("?")[0])[-1]
+        serve_plan(name or re.sub(r"[^\w-]+", "-", last_part) or "plan", schedule, parameters, note)

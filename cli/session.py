@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
+from ..locations.paths import Location, without_secrets
 from ..pipeline.monitor import Monitor
 from ..schemas.problems import InputError
-from ..tables.places import Location, without_secrets
-from .problems import describe_os_error, print_problems, print_warnings
+from .input_messages import describe_os_error, print_problems, print_warnings
 from .progress import Progress, show_progress
+from .quick_start import quick_imports
 from .signals import Interrupted, Signals
-from .starting import quick_imports
 from .summary import print_json, print_summary
 from .text import printable
 
@@ -43,25 +43,33 @@ class Session:
         self.as_json, self.signals, self.display = as_json, Signals(), ExitStack()
         self.progress: Progress = self.display.enter_context(show_progress(self.signals.stop))
         self.monitor = Monitor(self.progress.note, self.progress.iteration, self.signals.stop)
+        self.case: Case | None = None  # once it has been read
 
     def read(self, data: Location, settings: "Settings") -> "Case":
         with quick_imports():
             import pyarrow
 
-            from ..tables import read_case
+            from ..pipeline.opening import open_case
 
         pyarrow.set_cpu_count(settings.threads)
         pyarrow.set_io_thread_count(settings.threads)
         self.progress.doing("Reading the tables")
         with self.monitor.timing("read"):
-            case = read_case(data, settings.input)
+            case = self.case = open_case(data, settings)
         for warning in case.warnings:
             self.progress.note(f"Warning: {warning}")
         return case
 
+    def load_kernels(self) -> None:
+        """Early, while a signal still ends the command at once. A stored run loads its own later."""
+        from ..pipeline.running import load_kernels
+
+        if self.case is not None:
+            load_kernels(self.case, self.monitor)
+
     @contextmanager
     def planning(self, with_prefect: bool) -> Iterator[None]:
-        """Within this the kernels are loaded, Prefect has a server, and a signal only asks the loop to stop.
+        """Within this Prefect has a server, and a signal only asks the loop to stop.
 
         The live display ends with it.
         """
@@ -71,11 +79,9 @@ class Session:
                 if with_prefect:
                     from ..flows.launching import prefect_api
 
-                    server.enter_context(prefect_api(self.monitor))
+                    server.enter_context(prefect_api(self.monitor, self.load_kernels))
                 else:
-                    from ..pipeline.running import load_kernels
-
-                    load_kernels(self.monitor)
+                    self.load_kernels()
             self.signals.defer()
             self.progress.doing("Planning")
             yield
@@ -85,10 +91,9 @@ class Session:
         """Do one run, print its result, and return the exit code."""
         with self.planning(with_prefect):
             if with_prefect:
-                from ..flows.cancelling import off_main_thread
                 from ..flows.planning import run_as_flow
 
-                run = off_main_thread(lambda: run_as_flow(order, self.monitor))
+                run = run_as_flow(order, self.monitor)
             else:
                 from ..pipeline.running import run_plainly
 
@@ -98,9 +103,9 @@ class Session:
     def show(self, run: "Run") -> int:
         self.display.close()
         if self.as_json:
-            print_json(
-                run.manifest.summary(), run.manifest.problems if run.outcome.status == "infeasible" else None
-            )
+            causes = run.manifest.problems if run.outcome.status == "infeasible" else None
+            unpublished = [{"message": message} for message in self.monitor.unpublished.values()]
+            print_json(run.manifest.summary(), [*(causes or []), *unpublished] if unpublished else causes)
         else:
             print_summary(run)
         if run.outcome.stop_reason == "interrupted":
@@ -118,7 +123,7 @@ def run_session(work: Callable[[Session], int], as_json: bool) -> int:
     try:
         with session.display:
             code = work(session)
-        return signals.exit_code or code
+        return signals.exit_code or code or (1 if session.monitor.unpublished else 0)
     except BrokenPipeError:  # The reader has left, as `head` does.
         return 141
     except InputError as error:
@@ -140,7 +145,7 @@ def run_session(work: Callable[[Session], int], as_json: bool) -> int:
 
 
 def _describe_failure(error: BaseException) -> str:
-    from ..pipeline.audit import AuditError
+    from ..audit.plan import AuditError
 
     if isinstance(error, AuditError):
         return f"Error: {error}"

@@ -10,7 +10,7 @@ from . import options
 from .text import printable
 
 if TYPE_CHECKING:
-    from ..pipeline.verifying import Verdict
+    from ..pipeline.verifying import Verification
 
 
 def verify(run_dir: options.RunDir, as_json: options.AsJson = False) -> None:
@@ -19,27 +19,27 @@ def verify(run_dir: options.RunDir, as_json: options.AsJson = False) -> None:
     Compares every file with its hash, checks the plan against the stored inputs, costs it again, and
     recomputes the bound that the stored prices prove. Exits 0 if all is well and 1 if not.
     """
+    from ..locations.paths import without_secrets
     from ..pipeline.verifying import verify_run
-    from ..tables.places import without_secrets
 
-    verdict = verify_run(run_dir)
+    found = verify_run(run_dir)
     if as_json:
-        problems = [{"message": fault} for fault in verdict.faults]
-        bounds = {"price_bound": verdict.price_bound, "needs_replay": verdict.needs_replay}
+        problems = [{"message": fault} for fault in found.faults]
+        bounds = {"price_bound": found.price_bound, "needs_replay": found.needs_replay}
         print(json.dumps({"sound": not problems, "problems": problems} | bounds))
     else:
-        print(printable(f"{without_secrets(run_dir)} is {'not ' if verdict.faults else ''}sound:"))
-        for line in verdict.faults or _findings(verdict):
+        print(printable(f"{without_secrets(run_dir)} is {'not ' if found.faults else ''}sound:"))
+        for line in found.faults or _findings(found):
             print(f"  {printable(line)}")
-    raise typer.Exit(1 if verdict.faults else 0)
+    raise typer.Exit(1 if found.faults else 0)
 
 
-def _findings(verdict: "Verdict") -> Iterator[str]:
-    from ..pipeline.wording import money
-    from ..report.words import percent
+def _findings(found: "Verification") -> Iterator[str]:
+    from ..pipeline.progress_text import money
+    from ..report.phrases import percent
     from ..schemas.outcome import relative_gap
 
-    manifest, replay = verdict.manifest, "To check it, run `sectorplan replay`."
+    manifest, replay = found.manifest, "To check it, run `sectorplan replay`."
     assert manifest
     yield f"All {len(manifest.files_written)} files match their hashes."
     if manifest.total_cost is not None:
@@ -49,12 +49,12 @@ def _findings(verdict: "Verdict") -> Iterator[str]:
     if manifest.lower_bound is None:
         return
     claimed = money(manifest.lower_bound)
-    if verdict.price_bound is None:
+    if found.price_bound is None:
         yield f"No prices are stored for the lower bound of {claimed}. {replay}"
-    elif not verdict.needs_replay:
+    elif not found.needs_replay:
         yield f"The stored prices prove the whole lower bound of {claimed}. None of it rests on branching."
     else:
-        gap = relative_gap(manifest.total_cost, verdict.price_bound)
+        gap = relative_gap(manifest.total_cost, found.price_bound)
         within = "" if gap is None else f", which is a gap of {percent(gap)}"
-        yield f"The stored prices prove a lower bound of {money(verdict.price_bound)}{within}."
-        yield f"The other {money(verdict.needs_replay)} of the claimed {claimed} rests on branching. {replay}"
+        yield f"The stored prices prove a lower bound of {money(found.price_bound)}{within}."
+        yield f"The other {money(found.needs_replay)} of the claimed {claimed} rests on branching. {replay}"

@@ -25,11 +25,17 @@ searches: 2
 # How classic selects variants: integer, or rounding (the LP, then rounded).
 classic_selection: integer
 
+# For each customer that the customers table gives no sourcing: split, single or single_per_product.
+sourcing: split
+
 # A run folder whose plan and prices to begin from, or latest for the newest in --out. Empty: from nothing.
 warm_start:
 
 # Run the transport and selection tasks on Dask: local, or a scheduler's address. Empty: on threads.
 dask:
+
+# A database to write each finished run and its plan to, such as sqlite:///plans.db. Empty: none.
+publish:
 
 # How your files are read: names, dialects, units and size limits. See docs/reading.md.
 input: {}

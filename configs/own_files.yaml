@@ -1,5 +1,6 @@
-# Every setting for reading your own files, with made-up names. Copy it beside your data as sectorplan.yaml,
-# and keep only what you need: tables in our names and any usual format need none of it.
+# The usual settings for reading your own files, with made-up names. Copy it beside your data as
+# sectorplan.yaml, and keep only what you need: tables in our names and any usual format need none of it.
+# docs/reading.md has the others.
 input:
   # These hold for every table. A table may set its own.
   encoding: cp1252          # of text with no byte-order mark

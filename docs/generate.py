@@ -10,9 +10,17 @@ import typer.main
 from pydantic import BaseModel
 from sectorplan.cli.main import app
 from sectorplan.schemas.catalog import TABLES, Column
-from sectorplan.schemas.input_settings import CostPart, Dialect, InputSettings, Limits, Source, TableSource
+from sectorplan.schemas.input_settings import (
+    Dialect,
+    InputSettings,
+    Limits,
+    Part,
+    RowSource,
+    Source,
+    TableSource,
+)
 from sectorplan.schemas.report_settings import ReportSettings
-from sectorplan.schemas.scenarios import Scaling, Scenario
+from sectorplan.schemas.scenarios import Bounds, Cells, Scaling, Scenario, ServiceLevel, Setting
 from sectorplan.schemas.settings import Settings
 
 PASSAGE = re.compile(r"(<!-- generated: (\w+) ?([\w ]*) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -22,17 +30,22 @@ MODELS = {
         Settings,
         ReportSettings,
         Scenario,
+        Cells,
         Scaling,
+        Setting,
+        Bounds,
+        ServiceLevel,
         Dialect,
         InputSettings,
         Source,
         TableSource,
-        CostPart,
+        RowSource,
+        Part,
         Limits,
     )
 }
 MEANINGS = {
-    "production.plant": "This table defines the plants of the case.",
+    "production.plant": "A row here, in `handling` or in `storage` brings a plant into the case.",
     "production.product": "Present in both `production` and `demand`, or in neither.",
     "production.capacity": "The most that can be made in a period. For no limit, write 1e12 or more.",
     "production.unit_cost": "The cost of making one unit.",
@@ -41,7 +54,7 @@ MEANINGS = {
     "demand.quantity": "What the customer wants in a period.",
     "demand.shortage_cost": "The price of one unmet unit. However large, it is still a price.",
     "lanes.unit_cost": "The cost of shipping one unit.",
-    "variants.variant": "A variant with no rows in `production` is a closure.",
+    "variants.variant": "A variant that can neither make, receive nor store is a closure.",
     "variants.fixed_cost": "A present value, not discounted again. Negative if the variant earns money.",
     "plants.status": "`optional`: one variant or none. `required`: exactly one. `closed`: none, at no cost.",
     "plants.variant": "This variant must be chosen. A fault if the plant is `closed`.",
@@ -57,6 +70,34 @@ MEANINGS = {
     "supply.capacity": "The most that the source delivers in a period.",
     "supply.unit_cost": "The price at the source.",
     "supply_lanes.unit_cost": "The cost of carrying one unit of material.",
+    "lanes.mode": "Modes are parallel routes, such as road and rail.",
+    "lanes.capacity": "The most that is shipped of each product in a period.",
+    "lanes.km": "The lane's length, for `service` and the measure `km`.",
+    "customers.sourcing": "`split`, `single` or `single_per_product`. See [below](#single-sourcing).",
+    "freight.leg": "`direct`, `inbound`, `between` or `outbound`. See [legs](#legs-of-freight).",
+    "handling.capacity": "The most that is received of the product in a period.",
+    "handling.unit_cost": "The cost of receiving one unit.",
+    "transfers.destination": "It must have a row in `handling`.",
+    "transfers.unit_cost": "The cost of sending one unit.",
+    "transfers.capacity": "The most that is sent of each product in a period.",
+    "storage.capacity": "The most that is held of the product at a period's end.",
+    "storage.unit_cost": "The cost of holding one unit at a period's end.",
+    "storage.min_stock": "The safety stock that must be held, no more than `capacity`.",
+    "opening_stock.quantity": "On hand at the start, of each product that the row is for.",
+    "components.component": "A product of the case. It needs no demand.",
+    "components.rate": "Units of the component that one unit made uses up.",
+    "capacities.capacity": "The most of the measure that all the variant's products use in a period.",
+    "limits.minimum": "Only on `sites`, and on measures that only `variants` and `lanes` have.",
+    "limits.maximum": "The most that the whole network uses, in each future.",
+    "limits.price": "The cost of each unit of the measure.",
+    "service.max_km": "The longest lane that counts. It is part of the key.",
+    "service.share": "The least share of the demand that arrives on such lanes.",
+    "futures.probability": "Above 0. They sum to 1, within 1e-6.",
+    "changes.variant": "What the plant switches to.",
+    "changes.previous": "What it has until then.",
+    "changes.period": "The switch is at the start of this period.",
+    "changes.cost": "Paid in that period, and discounted. Negative if the switch earns money.",
+    "running_costs.cost": "Paid in each period, whatever is made.",
 }
 # For the columns whose default is no number.
 IF_ABSENT = {
@@ -68,6 +109,19 @@ IF_ABSENT = {
     "status": "`optional`",
     "shortage_cost": "must be met",
     "max_km": "no limit",
+    "capacity": "no limit",
+    "minimum": "none",
+    "maximum": "none",
+    "km": "by coordinates",
+    "sourcing": "the `sourcing` setting",
+    "mode": "`all`",
+    "measure": "`units`",
+    "leg": "any plant to customers",
+    "limits.period": "the whole horizon",
+    "service.product": "all together",
+    "changes.variant": "nothing: it closes",
+    "changes.previous": "nothing",
+    "changes.period": "any period",
     "latitude": "no coordinates",
     "longitude": "no coordinates",
 }
@@ -79,9 +133,9 @@ def markdown(headings: list[str], rows: Iterable[Iterable[str]]) -> str:
 
 
 def table(name: str) -> str:
-    return markdown(
-        ["Column", "Values", "If absent", "Meaning"], (_column(name, c) for c in TABLES[name].columns)
-    )
+    """The `future` that goes with a `period` is described once, with the futures table."""
+    columns = [column for column in TABLES[name].columns if column.name != "future" or name == "futures"]
+    return markdown(["Column", "Values", "If absent", "Meaning"], (_column(name, c) for c in columns))
 
 
 def _column(table: str, column: Column) -> list[str]:
@@ -94,13 +148,13 @@ def _column(table: str, column: Column) -> list[str]:
         values = ranges.get((column.low, column.high), f"{column.low:g} to {column.high:g}")
     if column.required:
         absent = "a fault"
-    elif column.kind == "key" and column.may_be_blank:
-        absent = "all"
+    elif column.is_wildcard:
+        absent = IF_ABSENT.get(f"{table}.{column.name}", "all")
     else:
-        absent = look_up(IF_ABSENT) if math.isnan(column.default) else f"{column.default:g}"
+        absent = f"{column.default:g}" if math.isfinite(column.default) else look_up(IF_ABSENT)
     is_key = column.kind == "key"
     meaning = MEANINGS.get(f"{table}.{column.name}", "") if is_key else look_up(MEANINGS)
-    name = f"**{column.name}**" if is_key else column.name
+    name = f"**{column.name}**" if column.name in TABLES[table].identity else column.name
     return [name, values + ", or blank" * column.may_be_blank, absent, meaning]
 
 

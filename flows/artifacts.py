@@ -5,25 +5,26 @@ from collections.abc import Callable, Iterable, Sequence
 
 from prefect.artifacts import create_markdown_artifact
 
+from ..pipeline.progress_text import money
 from ..pipeline.running import Run
-from ..pipeline.wording import money
-from ..report.words import percent
+from ..report.phrases import percent
 from ..schemas.outcome import relative_gap
 from ..store.stored import StoredRun
-from ..tables.places import without_secrets
+from .contact import in_short
 
 MOST_ROWS = 1000
+Pages = dict[str, tuple[str, str]]  # a description and Markdown, by name
 
 
-def publish(run: Run, note: Callable[[str], None]) -> None:
+def store_artifacts(pages: Pages, warn: Callable[[str], None]) -> None:
     try:
-        for name, (description, markdown) in pages(run).items():
+        for name, (description, markdown) in pages.items():
             create_markdown_artifact(markdown, key=f"sectorplan-{name}", description=description)
     except Exception as error:  # The run is on disk, and a server that has gone must not fail it.
-        note(f"Warning: Prefect did not store the run's artifacts: {without_secrets(str(error))}")
+        warn(f"Prefect did not store the run's artifacts ({in_short(error)}).")
 
 
-def pages(run: Run) -> dict[str, tuple[str, str]]:
+def run_pages(run: Run) -> Pages:
     manifest = run.manifest
     facts = {
         "Status": manifest.status,

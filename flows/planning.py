@@ -1,30 +1,29 @@
 """The Prefect flows: validate, then the loop, with every job as a task run."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from prefect import flow, get_run_logger
-from prefect.exceptions import CancelledRun
 from prefect.runtime import flow_run
 from prefect.states import Cancelled
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from ..pipeline.config import config_beside, read_settings
+from ..pipeline.loop.stages import Job, Stages
 from ..pipeline.monitor import Monitor
+from ..pipeline.opening import open_case
+from ..pipeline.progress_text import describe_iteration
+from ..pipeline.publishing import PublishError
 from ..pipeline.resuming import Resumption, resumption
-from ..pipeline.running import NewRun, Order, Run, pool_size
-from ..pipeline.stages import Job, Stages
-from ..pipeline.wording import describe_iteration
-from ..tables import read_case
-from ..tables.places import without_secrets
+from ..pipeline.running import NewRun, Order, Run, pool_size, run_plainly
 from ..tasks.stages import PrefectStages
-from .artifacts import publish
+from .artifacts import Pages, run_pages
 from .cancelling import until_cancelled
+from .outages import Errand, unattended
 from .parameters import Overrides, PathOrUrl
-from .server import ServerError
 
 
 class NoPlanError(Exception):
@@ -33,12 +32,13 @@ class NoPlanError(Exception):
 
 @dataclass
 class Handover:
-    """What a caller and its flow run pass each other, being too large or too live for parameters."""
+    """What a command and its flow run pass each other, being too large or too live for parameters."""
 
     monitor: Monitor
     order: Order | None = None
-    accepted: bool = False
+    errand: Errand | None = None
     run: Run | None = None
+    pages: Pages = field(default_factory=dict)
 
 
 _handover: ContextVar[Handover] = ContextVar("handover")
@@ -59,19 +59,20 @@ def plan(
         config: A YAML file of settings. Unless given, sectorplan.yaml beside the tables, if it is there.
         settings: Settings that beat the file.
     """
-    shared, log = _take_over(), get_run_logger()
 
     def validate() -> Order:
         with shared.monitor.timing("read"):
             chosen = read_settings(config or config_beside(data), settings.given() if settings else {})  # type: ignore[attr-defined]
-            case = read_case(data, chosen.input)
+            case = open_case(data, chosen)
         for warning in case.warnings:
-            log.warning(warning)
+            get_run_logger().warning(warning)
         return NewRun(case, chosen, out, data)
 
-    with _stages(1, shared.monitor) as stages:
-        [order] = stages("validate", [Job("validate the tables", lambda: shared.order or validate())])
-    return _carry_out(order, shared)
+    with _working() as shared:
+        with _stages(1, shared.monitor) as stages:
+            [order] = stages("validate", [Job("validate the tables", lambda: shared.order or validate())])
+        run = _carry_out(order, shared)
+    return _ending(run, shared.monitor)
 
 
 @flow(name="sectorplan-resume", persist_result=False, retries=0)
@@ -85,40 +86,32 @@ def resume(
         time_limit: More seconds for the loop.
         max_iterations: The total number of iterations.
     """
-    shared = _take_over()
-    if shared.order:
-        return _carry_out(shared.order, shared)
-    with resumption(run_dir, shared.monitor, time_limit=time_limit, max_iterations=max_iterations) as order:
-        return _carry_out(order, shared)
+    with _working() as shared, ExitStack() as held:
+        limits = {"time_limit": time_limit, "max_iterations": max_iterations}
+        order = shared.order or held.enter_context(resumption(run_dir, shared.monitor, **limits))
+        run = _carry_out(order, shared)
+    return _ending(run, shared.monitor)
 
 
 def run_as_flow(order: NewRun | Resumption, monitor: Monitor) -> Run:
-    """A flow run, or a subflow run, for an order that is ready. It returns even with no plan."""
-    shared = Handover(monitor, order)
-    token = _handover.set(shared)
-    try:
-        if isinstance(order, Resumption):
-            resume(str(order.run.folder))
-        else:
-            named = plan.with_options(flow_run_name=_literal(order.scenario)) if order.scenario else plan
-            asked: Any = order.settings.model_dump(
-                mode="json", exclude_unset=True, exclude={"input", "scenarios"}
-            )
-            named(order.data or "", str(order.out), settings=asked)
-    except (NoPlanError, CancelledRun):
-        if shared.run is None:
-            raise
-    except Exception as error:
-        cause = without_secrets(str(error))
-        if not shared.accepted:
-            raise ServerError(f"The Prefect server did not accept the flow run: {cause}") from error
-        if shared.run is None:
-            raise
-        monitor.note(f"Warning: the run is written, but Prefect did not record its end: {cause}")
-    finally:
-        _handover.reset(token)
-    assert shared.run
-    return shared.run
+    """A flow run or subflow run for an order that is ready. It returns even with no plan, or no server."""
+    errand = Errand(monitor)
+    shared = Handover(monitor, order, errand)
+
+    def call_flow() -> None:
+        _handover.set(shared)
+        with suppress(NoPlanError, PublishError):
+            if isinstance(order, Resumption):
+                resume(str(order.run.folder))
+            else:
+                named = plan.with_options(flow_run_name=_literal(order.scenario)) if order.scenario else plan
+                asked: Any = order.settings.model_dump(
+                    mode="json", exclude_unset=True, exclude={"input", "scenarios"}
+                )
+                named(order.data or "", str(order.out), settings=asked)
+
+    errand.attend(call_flow)
+    return shared.run or run_plainly(order, monitor)
 
 
 def _literal(name: str) -> str:
@@ -126,11 +119,13 @@ def _literal(name: str) -> str:
     return name.replace("{", "{{").replace("}", "}}")
 
 
-def _take_over() -> Handover:
+@contextmanager
+def _working() -> Iterator[Handover]:
+    """Nothing within this needs the server. The artifacts are stored after it."""
     log = get_run_logger()
     shared = _handover.get(Handover(Monitor(log.info, lambda step: log.info(describe_iteration(step)))))
-    shared.accepted = True
-    return shared
+    with (shared.errand.working if shared.errand else unattended)(shared.pages):
+        yield shared
 
 
 @contextmanager
@@ -139,17 +134,18 @@ def _stages(threads: int, monitor: Monitor) -> Iterator[Stages]:
         yield PrefectStages(runner)
 
 
-def _carry_out(order: Order, shared: Handover) -> Any:
-    monitor, log = shared.monitor, get_run_logger()
-
+def _carry_out(order: Order, shared: Handover) -> Run:
     def work() -> Run:
-        with _stages(pool_size(order.settings), monitor) as stages:
-            run = shared.run = order.carry_out(stages, monitor, flow_run.id)
-        log.info("%s", run.manifest.summary())
-        publish(run, monitor.note)
+        with _stages(pool_size(order.settings), shared.monitor) as stages:
+            run = shared.run = order.carry_out(stages, shared.monitor, flow_run.id)
+        get_run_logger().info("%s", run.manifest.summary())
+        shared.pages.update(run_pages(run))
         return run
 
-    run = until_cancelled(work, monitor)
+    return until_cancelled(work, shared.monitor)
+
+
+def _ending(run: Run, monitor: Monitor) -> Any:
     if run.outcome.stop_reason == "interrupted":
         return Cancelled(message=f"Interrupted. To go on: sectorplan resume {run.manifest.run_dir}")
     if run.outcome.total_cost is None:
@@ -157,4 +153,6 @@ def _carry_out(order: Order, shared: Handover) -> Any:
         raise NoPlanError(
             f"{run.outcome.status}: {causes or run.outcome.stop_reason} ({run.manifest.run_dir})"
         )
+    if failure := monitor.unpublished.get(str(run.manifest.run_dir)):
+        raise PublishError(failure)
     return run.manifest.summary()

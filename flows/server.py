@@ -11,7 +11,7 @@ import httpx
 from filelock import FileLock
 from prefect.settings import get_current_settings
 
-from ..schemas.problems import InputError, Problem
+from .contact import ServerError
 
 _START_SECONDS = 180
 _STOP_SECONDS = 60
@@ -22,15 +22,14 @@ _DEFAULTS = {
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "0.5",
     "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",  # The flow uses no blocks, and this takes seconds.
 }
-# As in Prefect's own temporary server: no UI, and no scheduler to start the user's other deployments.
-_TEMPORARY = {"PREFECT_UI_ENABLED": "0", "PREFECT__SERVER_EPHEMERAL": "1", "PREFECT__SERVER_FINAL": "1"}
-
-
-class ServerError(InputError):
-    """The Prefect server cannot be reached or started."""
-
-    def __init__(self, message: str) -> None:
-        super().__init__([Problem(message=message)])
+_TEMPORARY = {
+    # As in Prefect's own temporary server: no UI, and no scheduler to start the user's other deployments.
+    "PREFECT_UI_ENABLED": "0",
+    "PREFECT__SERVER_EPHEMERAL": "1",
+    "PREFECT__SERVER_FINAL": "1",
+    # Or Prefect notes in the user's home that blocks are registered, and their own server believes it.
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+}
 
 
 @contextmanager
@@ -54,6 +53,7 @@ def local_server(meanwhile: Callable[[], None] = lambda: None) -> Iterator[str]:
             stderr=log,
             env=environment,
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same, on Windows
         )
         stack.callback(_stop, process)
         meanwhile()

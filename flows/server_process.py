@@ -9,10 +9,23 @@ import sys
 import threading
 
 
+def detach_input() -> int:
+    """Move the pipe off standard input, and return it.
+
+    On Windows, loading NumPy's libraries looks at standard input, and waits for any read of it to end.
+    """
+    pipe = os.dup(sys.stdin.fileno())
+    with open(os.devnull) as nothing:
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
+    return pipe
+
+
 def main() -> None:
     listener = socket.create_server(("127.0.0.1", 0))
     print(listener.getsockname()[1], flush=True)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+
+    parent = detach_input()
 
     import uvicorn
 
@@ -22,7 +35,7 @@ def main() -> None:
     server = uvicorn.Server(config)
 
     def end_with_parent() -> None:
-        os.read(sys.stdin.fileno(), 1)
+        os.read(parent, 1)
         if not config.loaded:  # The database is untouched so far. A migration must not be cut short.
             os._exit(0)
         server.should_exit = True

@@ -1,50 +1,64 @@
-"""Plan from Python: DataFrames in, DataFrames out, no files and no Prefect."""
+"""Plan from Python: DataFrames in, DataFrames out, and no Prefect."""
 
 import logging
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import pandas as pd
 
+from ..locations.paths import AnyPath, Location, locate
+from ..schemas.case import Case
 from ..schemas.manifest import Carried
-from ..schemas.outcome import Cause, Status, StopReason
+from ..schemas.outcome import Iteration
 from ..schemas.settings import Settings
 from ..store.history import History
-from ..tables import read_case
-from ..tables.places import Location, Place
+from ..store.writing import prepare_parent
 from .config import config_beside, read_settings
 from .monitor import Monitor
-from .running import audited_outcome, plain_stages, ready
-from .warming import start_of, warm_files
+from .opening import open_case
+from .progress_text import describe_iteration
+from .publishing import PublishError
+from .result import Result, result_of
+from .running import NewRun, audited_outcome, plain_stages, ready, run_plainly
+from .warm_start import start_of, warm_files
 
-
-@dataclass(frozen=True)
-class Result:
-    status: Status
-    stop_reason: StopReason
-    total_cost: float | None
-    lower_bound: float | None
-    gap: float | None
-    iterations: int
-    seconds: float
-    causes: list[Cause]
-    warnings: list[str]
-    plan: dict[str, pd.DataFrame] = field(repr=False)  # the tables of a run's plan/; empty with no plan
-    history: pd.DataFrame = field(repr=False)
+Data = Mapping[str, pd.DataFrame] | str | os.PathLike[str]
+GivenSettings = Settings | Mapping[str, Any] | str | os.PathLike[str] | None
+_log = logging.getLogger("sectorplan")
 
 
 def solve(
-    data: Mapping[str, pd.DataFrame] | str | os.PathLike[str],
-    settings: Settings | Mapping[str, Any] | str | os.PathLike[str] | None = None,
+    data: Data,
+    settings: GivenSettings = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    progress: bool = False,
     **overrides: Any,
 ) -> Result:
-    """Plan a case given as DataFrames by table name, or as the path of a folder or workbook.
+    """Plan a case given as DataFrames by table name, or as a folder, a workbook or a database's URL.
 
     `settings` is a Settings, a mapping, or the path of a YAML file, and keywords such as `time_limit=10`
-    beat it. Raises InputError, with every problem, if the tables or the settings are not valid.
+    beat it. With `out`, a run folder with its report is written under that path or URL. `progress` prints
+    cost and bound as they move. Raises InputError, with every problem, if the input is not valid.
     """
+    chosen = _settings(data, settings, overrides)
+    case = open_case(data, chosen)
+    with _printing_progress() if progress else nullcontext(lambda step: None) as show:
+        monitor = Monitor(note=_log.warning, progress=show)
+        if out is None:
+            return _solve_in_memory(case, chosen, monitor)
+        prepare_parent(locate(out))
+        source = os.fspath(data) if isinstance(data, str | os.PathLike) else None
+        run = run_plainly(NewRun(case, chosen, out, source), monitor)
+    if failure := monitor.unpublished.get(str(run.manifest.run_dir)):
+        raise PublishError(failure)
+    return Result.open(str(run.manifest.run_dir))
+
+
+def _settings(data: Data, settings: GivenSettings, overrides: dict[str, Any]) -> Settings:
     config: Location | None = config_beside(data) if isinstance(data, str | os.PathLike) else None
     if isinstance(settings, Settings):
         overrides = settings.model_dump(exclude_unset=True) | overrides
@@ -52,29 +66,38 @@ def solve(
         overrides = {**settings, **overrides}
     elif settings is not None:
         config = settings
-    chosen = read_settings(config, overrides)
-    case = read_case(data, chosen.input)
+    return read_settings(config, overrides)
 
-    monitor, history = Monitor(note=logging.getLogger("sectorplan").warning), History()
-    warm, files = warm_files(chosen.warm_start, Place("runs"), logging.getLogger("sectorplan").info)
+
+def _solve_in_memory(case: Case, settings: Settings, monitor: Monitor) -> Result:
+    history = History()
+
+    def record(step: Iteration) -> None:
+        history.add(step)
+        monitor.progress(step)
+
+    if settings.publish:
+        _log.warning("Nothing is published, since only a run folder can be. Give `out` to write one.")
+    warm, files = warm_files(settings.warm_start, AnyPath("runs"), _log.info)
     start = start_of(warm, Carried(), files.__getitem__)
-    with plain_stages(chosen, monitor) as threads, ready(chosen, threads, monitor) as stages:
-        outcome = audited_outcome(case, chosen, stages, monitor, history.add, start)
-    return Result(
-        status=outcome.status,
-        stop_reason=outcome.stop_reason,
-        total_cost=outcome.total_cost,
-        lower_bound=outcome.lower_bound,
-        gap=outcome.gap,
-        iterations=outcome.iterations,
-        seconds=outcome.seconds,
-        causes=outcome.causes,
-        warnings=case.warnings,
-        plan={name: _with_plain_text(table) for name, table in outcome.plan.items()},
-        history=history.frame(),
-    )
+    with plain_stages(settings, monitor) as threads, ready(case, settings, threads, monitor) as stages:
+        outcome = audited_outcome(case, settings, stages, monitor, record, start)
+    return result_of(outcome, case.warnings, history.frame())
 
 
-def _with_plain_text(table: pd.DataFrame) -> pd.DataFrame:
-    """The same dtypes as the run folder's files give."""
-    return table.astype(dict.fromkeys(table.select_dtypes("category").columns, "str"))
+@contextmanager
+def _printing_progress() -> Iterator[Callable[[Iteration], None]]:
+    """One line that is written over, in a notebook or a terminal, and otherwise a line each time."""
+    live, width = "ipykernel" in sys.modules or sys.stdout.isatty(), 0
+
+    def show(step: Iteration) -> None:
+        nonlocal width
+        line = describe_iteration(step)
+        width = max(width, len(line))
+        print(f"\r{line:{width}}" if live else line, end="" if live else "\n", flush=True)
+
+    try:
+        yield show
+    finally:
+        if live and width:
+            print()

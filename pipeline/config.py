@@ -3,17 +3,20 @@
 from collections.abc import Iterator
 from typing import Any
 
-import yaml
-
+from ..locations.database import checked_url, is_database
+from ..locations.paths import AnyPath, Location, cause_of, is_passing, locate, refuse_secrets
 from ..schemas.problems import InputError, Problem
 from ..schemas.settings import Settings, parse_settings
-from ..tables.places import Location, Place, cause_of, is_passing, locate, refuse_secrets
+from .config_text import ConfigTextError, parse_config
 
 DEFAULT_NAME = "sectorplan.yaml"
+NOT_NAMES = Settings.model_fields.keys() - {"warm_start"}
 
 
-def config_beside(data: Location) -> Place | None:
+def config_beside(data: Location) -> AnyPath | None:
     """sectorplan.yaml in the DATA folder, or beside the workbook, if it is there."""
+    if is_database(data):
+        return None
     place = locate(data)
     try:
         path = (place if place.is_dir() else place.parent) / DEFAULT_NAME
@@ -30,7 +33,7 @@ def read_settings(config: Location | None, overrides: dict[str, Any]) -> Setting
     parse_settings({k: v for k, v in values.items() if k not in overrides}, origin=str(config))
     settings = parse_settings(values | overrides)
     for text in _texts(settings.model_dump(mode="json")):
-        refuse_secrets(text)
+        (checked_url if is_database(text) else refuse_secrets)(text)
     return settings
 
 
@@ -42,35 +45,13 @@ def _texts(value: Any) -> Iterator[str]:
             yield from _texts(part)
 
 
-class _UniqueKeyLoader(yaml.SafeLoader):
-    """PyYAML keeps the last of two equal keys in silence."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if isinstance(key, yaml.ScalarNode):
-                if key.value in seen:
-                    raise yaml.MarkedYAMLError(
-                        problem=f"{key.value!r} is set twice", problem_mark=key.start_mark
-                    )
-                seen.add(key.value)
-        return super().construct_mapping(node, deep)
-
-
-def _read_yaml(path: Place) -> dict[str, Any]:
+def _read_yaml(path: AnyPath) -> dict[str, Any]:
     try:
-        values = yaml.load(path.read(), Loader=_UniqueKeyLoader)
+        return parse_config(path.read(), NOT_NAMES)
     except OSError as error:
         if is_passing(error):
             raise
         fault = f"cannot be read: {cause_of(error)}"
-    except yaml.MarkedYAMLError as error:
-        line = f" at line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        fault = f"is not valid YAML{line}: {error.problem}"
-    except (yaml.YAMLError, ValueError) as error:
-        fault = f"is not valid YAML in UTF-8: {error}"
-    else:
-        if values is None or isinstance(values, dict):
-            return values or {}
-        fault = "must hold settings by name, such as 'time_limit: 60'"
+    except ConfigTextError as error:
+        fault = str(error)
     raise InputError([Problem(message=f"The config file {path} {fault}.")])

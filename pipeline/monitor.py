@@ -11,12 +11,14 @@ from ..schemas.outcome import Iteration
 
 @dataclass
 class Monitor:
-    """It hears of progress, can set `stop`, and keeps the phases' times."""
+    """It hears of progress, can set `stop`, and keeps what is learnt on the way."""
 
     note: Callable[[str], None] = lambda message: None
     progress: Callable[[Iteration], None] = lambda iteration: None
     stop: threading.Event = field(default_factory=threading.Event)
     times: dict[str, float] = field(default_factory=dict)
+    processors: set[str] = field(default_factory=set)  # that have worked on the run
+    unpublished: dict[str, str] = field(default_factory=dict)  # why, by run folder
 
     @contextmanager
     def timing(self, phase: str) -> Iterator[None]:

@@ -6,16 +6,17 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ..audit.rows import TOLERANCE
 from ..schemas.manifest import Manifest
 from ..schemas.outcome import Iteration, Outcome
 from ..schemas.settings import parse_settings
 from ..store.files import parquet_bytes, parquet_frame
 from ..store.reopening import earlier_manifest
 from ..store.stored import BrokenRunError, StoredRun
-from .audit import TOLERANCE
 from .monitor import Monitor
+from .provenance import changes_since
 from .running import audited_outcome, plain_stages, ready
-from .warming import start_of
+from .warm_start import start_of
 
 
 def replay_run(run: StoredRun, monitor: Monitor, workers: int | None = None) -> list[str]:
@@ -27,7 +28,9 @@ def replay_run(run: StoredRun, monitor: Monitor, workers: int | None = None) -> 
     run.require_intact()
     manifest, prefix, differences = run.manifest, "", []
     while True:
-        differences += _replay(run, manifest, prefix, monitor, workers)
+        differences += (found := _replay(run, manifest, prefix, monitor, workers))
+        if found and prefix:  # What was set aside may be the work of another version.
+            differences += [f"{prefix}manifest.json: {change}" for change in changes_since(manifest)]
         # A bound that was carried over a resume is proved by the iterations that were set aside.
         carried = manifest.carried
         reached = run.table(f"{prefix}history").lower_bound.max()
@@ -60,7 +63,7 @@ def _replay(
     start = replace(
         start_of(manifest.warm_start, manifest.carried, run.read), replay=manifest.iteration_details
     )
-    with plain_stages(settings, monitor) as threads, ready(settings, threads, monitor) as stages:
+    with plain_stages(settings, monitor) as threads, ready(run.case, settings, threads, monitor) as stages:
         outcome = audited_outcome(run.case, settings, stages, monitor, compare, start)
     return differences + (list(_result(run, manifest, prefix, outcome)) if manifest.status else [])
 

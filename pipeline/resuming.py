@@ -5,19 +5,20 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+from ..locations.paths import Location, cause_of, is_passing, locate
 from ..schemas.case import Case
-from ..schemas.outcome import Cause, Outcome, StaleCheckpointError
+from ..schemas.outcome import StaleCheckpointError
 from ..schemas.problems import InputError, Problem, counted
 from ..schemas.settings import Settings, parse_settings
 from ..store.locking import lock
 from ..store.reopening import earlier_manifest, reopen
 from ..store.stored import BrokenRunError, StoredRun, checkpoint_file, read_manifest
-from ..store.writing import CAN_GO_ON, RunWriter, working_with
-from ..tables.places import Location, cause_of, is_passing, locate
-from . import checkpoint
+from ..store.writing import CAN_GO_ON, RunWriter
+from .loop import checkpoint
+from .loop.stages import Job, Stages
 from .monitor import Monitor
+from .provenance import working_with
 from .running import Run, ready, run_into
-from .stages import Job, Stages
 
 
 @contextmanager
@@ -69,7 +70,7 @@ class Resumption:
             return self.as_it_stands()
         with monitor.timing("read"):
             stages("validate", [Job("validate the stored tables", self._checked_case)])
-        with ready(self.settings, stages, monitor) as stages:
+        with ready(self.run.case, self.settings, stages, monitor) as stages:
             spent = _seconds_spent(self.run)
             try:
                 return self._go_on(self.run.manifest.checkpoint or 0, spent, stages, monitor, flow_run_id)
@@ -81,12 +82,7 @@ class Resumption:
                 return self._go_on(0, spent, stages, monitor, flow_run_id)
 
     def as_it_stands(self) -> Run:
-        old = self.run.manifest
-        assert old.status and old.stop_reason
-        causes = [Cause(**problem) for problem in old.problems]
-        figures = (old.total_cost, old.lower_bound, old.iterations or 0, old.seconds or 0.0)
-        outcome = Outcome(old.status, old.stop_reason, *figures, self.run.plan(), causes, old.times)
-        return Run(old.model_copy(update={"run_dir": str(self.run.folder)}), outcome)
+        return Run(self.run.manifest.model_copy(update={"run_dir": str(self.run.folder)}), self.run.outcome())
 
     def _checked_case(self) -> Case:
         """A folder that was altered must not come out of a resume with fresh hashes."""
@@ -103,10 +99,14 @@ class Resumption:
             saved = self.run.read(checkpoint_file(whole)) if whole else None
         except BrokenRunError:
             raise StaleCheckpointError from None
-        if saved and not saved.startswith(checkpoint.solver_version()):
+        if saved and not saved.startswith(checkpoint.header()):
             raise StaleCheckpointError
         writer = self.writer
-        reopen(writer, whole, resumed_at=spent, **working_with(self.settings, flow_run_id))
+        old = self.run.manifest
+        monitor.processors.update(filter(None, [old.processor, *old.other_processors]))
+        reopen(
+            writer, whole, resumed_at=spent, **working_with(self.settings, flow_run_id, monitor.processors)
+        )
         monitor.note(f"Going on from iteration {whole}." if whole else "Starting from the first iteration.")
         return run_into(writer, self.run.case, self.settings, stages, monitor, saved)
 

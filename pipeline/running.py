@@ -6,26 +6,33 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+from ..audit.plan import AuditError, audit
+from ..locations.database import absolute, require_driver
+from ..locations.paths import Location, locate
 from ..schemas.case import Case
 from ..schemas.manifest import Manifest
 from ..schemas.outcome import Iteration, Outcome, Start
 from ..schemas.settings import Settings
-from ..solver.compiling import compile_kernels
+from ..solver.entry import compile_kernels, path_of
 from ..store.files import parquet_files
 from ..store.stored import StoredRun
-from ..store.writing import RunWriter, working_with
-from ..tables.places import Location, locate
-from .audit import AuditError, audit
-from .loop import run_loop
+from ..store.writing import RunWriter
+from .loop.iterating import run_loop
+from .loop.stages import Job, PlainStages, Stages
+from .measures import with_measures_table
 from .monitor import Monitor
-from .stages import Job, PlainStages, Stages
-from .warming import start_of, warm_files
+from .opening import require_method_for
+from .provenance import other_processors, working_with
+from .publishing import publish_run
+from .twin_names import with_twin_names_first
+from .warm_start import start_of, warm_files
 
 
 @dataclass(frozen=True)
 class Run:
     manifest: Manifest
     outcome: Outcome
+    case: Case | None = None  # if it is at hand
 
 
 class Order(Protocol):
@@ -45,20 +52,29 @@ class NewRun:
     data: str | None = None  # where the case was read from
     scenario: str | None = None
 
+    def __post_init__(self) -> None:
+        require_method_for(self.case, self.settings)
+        if self.settings.publish:
+            require_driver(self.settings.publish)
+
     def carry_out(self, stages: Stages, monitor: Monitor, flow_run_id: str | None) -> Run:
         def create() -> RunWriter:
             out = locate(self.out)
             warm, files = warm_files(self.settings.warm_start, out, monitor.note)
             origin = {
-                "data": self.data and str(locate(self.data).absolute()),
+                "data": self.data and absolute(self.data),
                 "scenario": self.scenario,
                 "warm_start": warm,
             }
             return RunWriter.create(
-                out, self.case, files, **origin, **working_with(self.settings, flow_run_id)
+                out,
+                self.case,
+                files,
+                **origin,
+                **working_with(self.settings, flow_run_id, monitor.processors),
             )
 
-        with ready(self.settings, stages, monitor) as stages:
+        with ready(self.case, self.settings, stages, monitor) as stages:
             with monitor.timing("write_inputs"):
                 [writer] = stages("write", [Job("write the inputs", create)])
             with closing(writer):
@@ -81,22 +97,22 @@ def plain_stages(settings: Settings, monitor: Monitor) -> Iterator[Stages]:
         yield PlainStages(pool)
 
 
-def load_kernels(monitor: Monitor) -> None:
+def load_kernels(case: Case, monitor: Monitor) -> None:
     notice = "Compiling the solver. This takes up to half a minute, once; later runs start at once."
     with monitor.timing("compile"):
-        compile_kernels(lambda: monitor.note(notice))
+        compile_kernels(path_of(case), lambda: monitor.note(notice))
 
 
 @contextmanager
-def ready(settings: Settings, stages: Stages, monitor: Monitor) -> Iterator[Stages]:
+def ready(case: Case, settings: Settings, stages: Stages, monitor: Monitor) -> Iterator[Stages]:
     """The stages, with the kernels loaded, and sending jobs to the cluster if the settings name one."""
-    load_kernels(monitor)
+    load_kernels(case, monitor)
     with ExitStack() as stack:
         if settings.dask:
-            from .cluster import cluster_stages
+            from .cluster.client import cluster_stages
 
             with monitor.timing("connect"):
-                stages = stack.enter_context(cluster_stages(settings, stages, monitor))
+                stages = stack.enter_context(cluster_stages(path_of(case), settings, stages, monitor))
         yield stages
 
 
@@ -115,7 +131,7 @@ def audited_outcome(
             [faults] = stages("audit", [Job("audit the plan", lambda: audit(case, outcome.plan, cost))])
         if faults:
             raise AuditError(faults)
-    return outcome
+    return with_twin_names_first(case, with_measures_table(case, outcome))
 
 
 def run_into(
@@ -135,12 +151,18 @@ def run_into(
         start = start_of(begun.warm_start, begun.carried, StoredRun(writer.folder, begun).read)
         start = replace(start, checkpoint=checkpoint, seconds=begun.resumed_at)
         outcome = audited_outcome(case, settings, stages, monitor, record, start)
+        if settings.report.against_average and case.has_futures and outcome.plan:
+            from .studies.average_future import with_average_plan  # It plans by way of this module.
+
+            outcome = with_average_plan(case, outcome, settings, monitor)
         stages("write", [Job("write the plan", lambda: _write_result(writer, case, outcome, monitor))])
     except BaseException as error:
         writer.fail(error)
         error.add_note(f"The run so far is kept. To go on: sectorplan resume {writer.folder}")
         raise
-    return Run(writer.manifest, outcome)
+    if settings.publish and outcome.stop_reason != "interrupted":
+        publish_run(writer.manifest, settings.publish, stages, monitor)
+    return Run(writer.manifest, outcome, case)
 
 
 def _write_result(writer: RunWriter, case: Case, outcome: Outcome, monitor: Monitor) -> None:
@@ -156,5 +178,6 @@ def _write_result(writer: RunWriter, case: Case, outcome: Outcome, monitor: Moni
             files, ending["error"] = {}, f"The report could not be made: {type(error).__name__}: {error}"
             monitor.note(f"Warning: {ending['error']}")
         writer.write(files)
-    writer.finish(**ending, times=monitor.times | outcome.phase_seconds)
+    others = other_processors(monitor.processors)
+    writer.finish(**ending, times=monitor.times | outcome.phase_seconds, other_processors=others)
     monitor.times.clear()  # The monitor may serve another run.

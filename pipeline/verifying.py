@@ -3,62 +3,65 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ..audit.bound import price_bound
+from ..audit.plan import audit
+from ..audit.rows import TOLERANCE
+from ..locations.paths import Location
 from ..schemas.manifest import Manifest
 from ..schemas.outcome import relative_gap
 from ..schemas.problems import InputError
 from ..store.stored import BrokenRunError, StoredRun
-from ..tables.places import Location
-from .audit import TOLERANCE, audit
-from .price_bound import price_bound
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Verification:
     faults: list[str]  # a sentence for each; none if the run is sound
     manifest: Manifest | None = None
     price_bound: float | None = None  # as computed here
     needs_replay: float | None = None  # how much of the claimed bound lies above it
 
 
-def verify_run(location: Location) -> Verdict:
+def verify_run(location: Location) -> Verification:
     try:
         run = StoredRun(location)
         manifest = run.manifest
         if manifest.status is None:
-            return Verdict(
+            return Verification(
                 [f"The run has not finished. {manifest.error or 'It is still going, or it was killed.'}"]
             )
         run.require_intact()
         plan, case = run.plan(), run.case
         has_plan = manifest.status in ("optimal", "feasible")
         if has_plan != bool(plan) or has_plan != (manifest.total_cost is not None):
-            return Verdict(
+            return Verification(
                 [f"The status {manifest.status} does not fit the plan and the total cost that are stored."]
             )
         faults = [] if manifest.total_cost is None else audit(case, plan, manifest.total_cost)
         faults += _claim_faults(manifest)
         return _with_bound(run, faults or list(_history_faults(run)))
     except BrokenRunError as error:
-        return Verdict([problem.message for problem in error.problems])
+        return Verification([problem.message for problem in error.problems])
     except InputError as error:
-        return Verdict([str(problem) for problem in error.problems])
+        return Verification([str(problem) for problem in error.problems])
     except (AttributeError, KeyError, TypeError, ValueError) as error:  # Its hash was changed along with it.
-        return Verdict([f"A stored table is not as sectorplan writes it: {type(error).__name__}: {error}"])
+        return Verification(
+            [f"A stored table is not as sectorplan writes it: {type(error).__name__}: {error}"]
+        )
 
 
-def _with_bound(run: StoredRun, faults: list[str]) -> Verdict:
+def _with_bound(run: StoredRun, faults: list[str]) -> Verification:
     manifest, multipliers = run.manifest, run.evidence().get("multipliers")
     if manifest.price_bound is None or manifest.lower_bound is None:
-        return Verdict(faults, manifest)
+        return Verification(faults, manifest)
     if multipliers is None:
-        return Verdict([*faults, "A price bound is claimed, but no multipliers are stored."], manifest)
+        return Verification([*faults, "A price bound is claimed, but no multipliers are stored."], manifest)
     bound, size = price_bound(run.case, multipliers)
     if not manifest.price_bound - bound <= TOLERANCE * size:
         faults.append(
             f"The price bound is given as {manifest.price_bound!r}, but the stored prices prove {bound!r}."
         )
     beyond = manifest.lower_bound - bound
-    return Verdict(faults, manifest, bound, beyond if beyond > TOLERANCE * size else 0.0)
+    return Verification(faults, manifest, bound, beyond if beyond > TOLERANCE * size else 0.0)
 
 
 def _claim_faults(manifest: Manifest) -> Iterator[str]:

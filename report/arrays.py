@@ -1,11 +1,10 @@
 """Sums over tables whose names are a case's categoricals."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-
-LANE = ("plant", "customer", "product", "period")
 
 
 def codes(frame: pd.DataFrame, key: str) -> np.ndarray:
@@ -31,15 +30,20 @@ def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float = np.nan) -> np.
     return np.divide(top, bottom, out=np.full(np.shape(top), otherwise, float), where=bottom != 0)
 
 
-def freight_rates(lanes: pd.DataFrame, shipments: pd.DataFrame) -> np.ndarray:
-    """Each shipment's cost for one unit, from the most specific lane that holds for it."""
-    shape = [len(lanes[key].array.categories) + 1 for key in LANE]  # the last name stands for a blank
-    pairs = [codes(frame, "plant") * shape[1] + codes(frame, "customer") for frame in (lanes, shipments)]
-    used = lanes[np.isin(*pairs)]
-    index = pd.Index(np.ravel_multi_index([codes(used, key) for key in LANE], shape, mode="wrap"))
-    plant, customer, product, period = (codes(shipments, key) for key in LANE)
-    blank, found = np.full(len(plant), -1), np.full(len(plant), -1)
-    for scope in ((product, period), (blank, period), (product, blank), (blank, blank)):
-        rows = index.get_indexer(np.ravel_multi_index((plant, customer, *scope), shape, mode="wrap"))
+def rows_for(table: pd.DataFrame, wanted: pd.DataFrame, keys: Sequence[str]) -> np.ndarray:
+    """For each wanted row, the position of the table's most specific row that holds for it, or -1.
+
+    A blank in the table holds for every name. The first two keys have no blanks.
+    """
+    shape = [len(table[key].array.categories) + 1 for key in keys]  # The last name stands for a blank.
+    pairs = [codes(frame, keys[0]) * shape[1] + codes(frame, keys[1]) for frame in (table, wanted)]
+    near = np.flatnonzero(np.isin(*pairs))
+    theirs = np.array([table[key].array.codes[near] for key in keys], np.int64)
+    ours = np.array([codes(wanted, key) for key in keys])
+    index = pd.Index(np.ravel_multi_index(tuple(theirs), shape, mode="wrap"))
+    bits, found = 1 << np.arange(len(keys)), np.full(len(wanted), -1)
+    for blanks in sorted(np.unique(bits @ (theirs < 0)).tolist(), key=int.bit_count):
+        scope = np.where((bits & blanks)[:, None] > 0, -1, ours)
+        rows = index.get_indexer(np.ravel_multi_index(tuple(scope), shape, mode="wrap"))
         found = np.where(found < 0, rows, found)
-    return used["unit_cost"].to_numpy()[found]
+    return np.append(near, -1)[found]

@@ -1,20 +1,13 @@
 """Where the money goes: by kind, period, product, plant and customer."""
 
 import numpy as np
+import pandas as pd
 
 from .arrays import ratio
+from .cost_to_serve import PARTS
 from .facts import Facts
 from .grid import Grid, bars, numbers, texts, with_unit
-from .words import changes_in_words, column_format, whole_percent
-
-LABELS = {
-    "fixed": "Fixed costs",
-    "production": "Production",
-    "material": "Materials",
-    "material_freight": "Freight of materials",
-    "freight": "Freight to customers",
-    "shortage": "Shortage",
-}
+from .phrases import COST_KINDS, changes_in_words, column_format, whole_percent
 
 
 def kind_grid(facts: Facts) -> Grid:
@@ -22,7 +15,7 @@ def kind_grid(facts: Facts) -> Grid:
     values = np.array(list(kinds.values()))
     spent = values.clip(0).sum()
     columns = [
-        texts("Kind", [LABELS[kind] for kind in kinds]),
+        texts("Kind", [COST_KINDS[kind] for kind in kinds]),
         numbers(with_unit("Cost", facts.wording.currency), values),
         texts("Share", [whole_percent(v / spent) if v > 0 else "" for v in values], "number"),
         bars(dict(zip(kinds, np.diag(values), strict=True)) or {"fixed": values}),
@@ -45,30 +38,35 @@ def breakdowns(facts: Facts) -> list[tuple[str, str, Grid]]:
             numbers(with_unit("Cost", facts.wording.currency), total[order]),
             bars({kind: cost[order] for kind, cost in parts.items()}),
         ]
-        remark = f"without {LABELS[lacks].lower()}" if lacks in facts.cost_by_kind else ""
-        grids.append((f"By {key}", remark, Grid(columns, shown=10)))
+        remark = f"without {COST_KINDS[lacks].lower()}" if lacks in facts.cost_by_kind else ""
+        grids.append((f"By {key}", remark, Grid(columns, shown=10, length=len(order))))
     return grids
 
 
-def customer_grid(facts: Facts) -> Grid:
-    table = facts.cost_to_serve.sort_values("total", ascending=False, kind="stable")
+def customer_grid(facts: Facts, to_serve: pd.DataFrame) -> Grid:
+    table = to_serve.sort_values("total", ascending=False, kind="stable")
     currency, unit = facts.wording.currency, facts.wording.unit
-    parts = {"fixed": table["fixed"], "production": table["making"], "freight": table["freight"]}
+    parts = {part: table[part].to_numpy() for part in PARTS if part in table}
     scale = ratio(table["per_unit"].to_numpy(), np.sum(list(parts.values()), axis=0), 0)
     columns = [
         texts("Customer", table["customer"]),
         numbers(with_unit("Delivered", unit), table["delivered"], "number extra"),
         numbers(with_unit("Cost", currency), table["total"]),
         numbers(with_unit("Per unit", currency, unit), table["per_unit"]),
-        numbers("Of which freight", table["freight"] * scale, "number extra"),
-        bars({kind: cost.to_numpy() * scale for kind, cost in parts.items()}),
+        numbers("Of which freight", (parts["freight"] + parts.get("transfer", 0)) * scale, "number extra"),
+        bars({part: cost * scale for part, cost in parts.items()}),
     ]
-    return Grid(columns)
+    return Grid(columns, length=len(table))
 
 
-def unshared_cost(facts: Facts) -> float:
-    """The cost of closures, and of output that goes to no one in its period."""
-    total, shared = facts.manifest.total_cost or 0.0, facts.cost_to_serve["total"].sum()
+def customer_labels(facts: Facts, to_serve: pd.DataFrame) -> dict[str, str]:
+    labels = COST_KINDS | {"making": "Production and materials" if facts.names["material"] else "Production"}
+    return {part: labels[part] for part in PARTS if part in to_serve and to_serve[part].any()}
+
+
+def unshared_cost(facts: Facts, to_serve: pd.DataFrame) -> float:
+    """The cost of closures, and of goods of which none reach a customer."""
+    total, shared = facts.manifest.total_cost or 0.0, to_serve["total"].sum()
     return total - shared if abs(total - shared) > 1e-7 * max(abs(total), abs(shared)) else 0.0
 
 

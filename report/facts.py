@@ -5,27 +5,47 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ..schemas.catalog import ALL, kind_of
 from ..schemas.report_settings import ReportSettings
 from ..store.alternatives import alternatives
 from ..store.stored import StoredRun
-from .arrays import at, codes, freight_rates, ratio, sums
-from .words import in_currency, number, rounded
+from .arrays import at, codes, rows_for, sums
+from .phrases import COST_KINDS, in_currency, number, rounded
 
 SITE = ("plant", "product", "period")
-COST_KINDS = ("fixed", "production", "material", "material_freight", "freight", "shortage")
+BLOCK = ("product", "period", "future")
+# The plan's tables of quantities, each with its keys.
+KEYS = {
+    "production": ("plant", "variant", *BLOCK),
+    "handling": ("plant", "variant", *BLOCK),
+    "stock": ("plant", "variant", *BLOCK),
+    "shipments": ("plant", "customer", *BLOCK, "mode"),
+    "transfers": ("origin", "destination", *BLOCK, "mode"),
+    "shortages": ("customer", *BLOCK),
+    "deliveries": ("source", "plant", "material", "period", "future"),
+}
+# The case's table that allows each of them, where its name is another.
+ALLOWED_BY = {"stock": "storage", "shipments": "lanes", "shortages": "demand", "deliveries": "supply_lanes"}
 # A capacity of this many times the whole demand is someone's way of writing "no limit".
 NO_LIMIT = 1e4
+ROUNDING = 1e-10  # A rent this small beside the prices of demand is a linear program's noise.
 
 
 class Facts:
-    """Arrays have one axis for each kind of name that they are by, in the order of `names`."""
+    """Arrays have one axis for each kind of name that they are by, in the order of `names`.
+
+    A figure that is not by future is the expected one.
+    """
 
     def __init__(self, run: StoredRun) -> None:
         self.run, self.manifest, self.case = run, run.manifest, run.case
         self.wording = ReportSettings.model_validate(run.manifest.settings.get("report", {}))
-        self.names, kinds = self.case.names, self.case.kinds
-        self.plan = {name: _with_kinds(frame, kinds) for name, frame in run.plan().items()}
+        self.names, self.kinds = self.case.names, self.case.kinds
+        self.plan = {name: self.with_kinds(frame) for name, frame in run.plan().items()}
         self.discount = self.case.periods["discount_factor"].to_numpy()
+        self.probability = self.case.futures["probability"].to_numpy()
+        self.is_single_sourced = bool((self.case.customers["sourcing"] != "split").any())
+        self._terms: dict[str, pd.DataFrame] = {}
 
     def money(self, value: float) -> str:
         return in_currency(number(value), self.wording.currency)
@@ -35,6 +55,51 @@ class Facts:
 
     def quantity(self, value: float) -> str:
         return f"{rounded(value)}\N{NO-BREAK SPACE}{self.wording.unit or 'units'}"
+
+    def with_kinds(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Its names as the case's categoricals. One that the case lacks becomes a blank."""
+
+        def converted(name: str) -> pd.Categorical | pd.Series:
+            if (kind := self.kinds.get(kind_of(name))) is None:
+                return frame[name]
+            rows, distinct = pd.factorize(frame[name])
+            found = np.append(kind.categories.get_indexer(distinct), -1)[rows]
+            return pd.Categorical.from_codes(found, dtype=kind, validate=False)
+
+        return pd.DataFrame({name: converted(name) for name in frame}, copy=False)
+
+    def named(self, keys: tuple[str, ...], places: tuple[np.ndarray, ...]) -> pd.DataFrame:
+        """Codes to a table of names."""
+        pairs = zip(keys, places, strict=True)
+        return pd.DataFrame({k: pd.Categorical.from_codes(found, dtype=self.kinds[k]) for k, found in pairs})
+
+    def expected(self, frame: pd.DataFrame, column: str = "quantity") -> np.ndarray:
+        """Each row's figure, weighted by the probability of its future. A blank future is certain."""
+        weight = at(np.append(self.probability, 1.0), frame, "future") if "future" in frame else 1.0
+        return frame[column].to_numpy() * weight
+
+    def total(self, name: str, *keys: str) -> np.ndarray:
+        """The expected quantities of one of the plan's tables."""
+        return sums(self.rows[name], self.expected(self.rows[name]), *keys)
+
+    @cached_property
+    def rows(self) -> dict[str, pd.DataFrame]:
+        """The plan's tables of quantities: all of them, with every key."""
+        tables = {}
+        for name, keys in KEYS.items():
+            frame = self.plan.get(name, pd.DataFrame({"quantity": np.zeros(0)}))
+            absent = pd.DataFrame(
+                {key: pd.Categorical([ALL]).repeat(len(frame)) for key in keys if key not in frame}
+            )
+            tables[name] = frame.assign(**self.with_kinds(absent))
+        return tables
+
+    def terms(self, name: str) -> pd.DataFrame:
+        """For each of `rows[name]`, the case's row that allows it, with its cost and measures."""
+        if name not in self._terms:
+            table = getattr(self.case, ALLOWED_BY.get(name, name))
+            self._terms[name] = table.iloc[rows_for(table, self.rows[name], KEYS[name])]
+        return self._terms[name]
 
     @cached_property
     def variant(self) -> np.ndarray:
@@ -50,34 +115,59 @@ class Facts:
     def of_chosen(self, frame: pd.DataFrame) -> pd.DataFrame:
         return frame[at(self.variant, frame, "plant") == codes(frame, "variant")]
 
+    def chosen_capacity(self, table: pd.DataFrame) -> np.ndarray:
+        """By plant, product and period. Infinite where there is no limit."""
+        rows = self.of_chosen(table)
+        capacity = sums(rows, self.expected(rows, "capacity"), *SITE)
+        return np.where(capacity > max(NO_LIMIT * self.demand, 1e9), np.inf, capacity)
+
     @cached_property
     def capacity(self) -> np.ndarray:
-        """By plant, product and period. Infinite where there is no limit."""
-        capacity = sums(self.of_chosen(self.case.production), "capacity", *SITE)
-        return np.where(capacity > max(NO_LIMIT * self.demand.sum(), 1e9), np.inf, capacity)
+        return self.chosen_capacity(self.case.production)
 
     @cached_property
     def made(self) -> np.ndarray:
-        return sums(self.plan["production"], "quantity", *SITE)
+        return self.total("production", *SITE)
 
     @cached_property
-    def shipped(self) -> np.ndarray:
-        return sums(self.plan["shipments"], "quantity", *SITE)
+    def received(self) -> np.ndarray:
+        return self.total("handling", *SITE)
 
     @cached_property
-    def demand(self) -> np.ndarray:
-        """By product and period."""
-        return sums(self.case.demand, "quantity", "product", "period")
+    def is_depot(self) -> np.ndarray:
+        """By plant: it passes goods on, and makes none."""
+        return (self.received.sum(axis=(1, 2)) > 0) & (self.made.sum(axis=(1, 2)) == 0)
+
+    @cached_property
+    def demand(self) -> float:
+        return float(self.expected(self.case.demand).sum())
+
+    @cached_property
+    def unmet(self) -> float:
+        return float(self.expected(self.rows["shortages"]).sum())
+
+    @cached_property
+    def component_use(self) -> pd.DataFrame:
+        """plant, product, component, period, future, and the quantity of the component that is used up."""
+        uses = self.rows["production"].merge(self.case.components, on=list(BLOCK))
+        return uses.assign(quantity=uses["quantity"] * uses["rate"])
 
     @cached_property
     def costs(self) -> dict[str, pd.DataFrame]:
         """The rows of the cost table, by kind."""
         return dict(iter(self.plan["costs"].groupby("kind")))
 
-    @cached_property
-    def prices(self) -> dict[str, pd.DataFrame]:
+    def prices(self, kind: str, *keys: str) -> pd.DataFrame:
+        """The rows of one kind that are not noise, with these keys, `price` and `nominal`."""
         table = self.plan["prices"]
-        return {kind: table[table["kind"] == kind] for kind in ("demand", "capacity", "source")}
+        table = table[table["kind"] == kind].assign(**({} if "future" in table else {"future": ALL}))
+        table = table[~(table["nominal"].abs() < self._least_price)]
+        return self.with_kinds(table.reindex(columns=[*keys, "price", "nominal"]))
+
+    @cached_property
+    def _least_price(self) -> float:
+        table = self.plan["prices"]
+        return ROUNDING * table["nominal"][table["kind"] == "demand"].abs().quantile(0.1)
 
     @cached_property
     def cost_by_kind(self) -> dict[str, float]:
@@ -88,38 +178,6 @@ class Facts:
         return {kind: sums(self.costs[kind], "discounted", *keys) for kind in self.cost_by_kind}
 
     @cached_property
-    def cost_to_serve(self) -> pd.DataFrame:
-        """By customer, in present values. A plant's costs are shared among the units that it ships."""
-        shipments, shortages, demand = self.plan["shipments"], self.plan["shortages"], self.case.demand
-        quantity = shipments["quantity"].to_numpy()
-        level = quantity * at(self.discount, shipments, "period")  # discounted units, to set against costs
-        costs = self.plan["costs"]
-        making = costs[costs["kind"].isin(("production", "material", "material_freight"))]
-        making_rate = ratio(sums(making, "discounted", *SITE), self.shipped, 0)
-        fixed = sums(self.of_chosen(self.case.variants), "fixed_cost", "plant")
-        fixed_rate = ratio(fixed, sums(shipments, level, "plant"), 0)
-        short = shortages.merge(demand, on=["customer", "product", "period"], suffixes=("", "_wanted"))
-        lost = (short["quantity"] * short["shortage_cost"]).to_numpy() * at(self.discount, short, "period")
-        shared = {
-            "fixed": level * at(fixed_rate, shipments, "plant"),
-            "making": quantity * at(making_rate, shipments, *SITE),
-            "freight": level * freight_rates(self.case.lanes, shipments),
-        }
-        parts = {name: sums(shipments, cost, "customer") for name, cost in shared.items()}
-        delivering = parts["fixed"] + parts["making"] + parts["freight"]
-        return pd.DataFrame(
-            {
-                "customer": self.names["customer"],
-                "delivered": sums(shipments, quantity, "customer"),
-                "unmet": sums(shortages, "quantity", "customer"),
-                **parts,
-                "shortage": (shortage := sums(short, lost, "customer")),
-                "total": delivering + shortage,
-                "per_unit": ratio(delivering, sums(shipments, level, "customer")),
-            }
-        )
-
-    @cached_property
     def alternatives(self) -> list[tuple[float, list[tuple[str, str | None]]]]:
         """Other selections, cheapest first: each one's cost, and the plants whose variant differs."""
         others = [
@@ -127,13 +185,3 @@ class Facts:
             for cost, other in alternatives(self.run)
         ]
         return [(cost, changes) for cost, changes in others if changes]
-
-
-def _with_kinds(frame: pd.DataFrame, kinds: dict[str, pd.CategoricalDtype]) -> pd.DataFrame:
-    def converted(name: str) -> pd.Categorical | pd.Series:
-        if name not in kinds:
-            return frame[name]
-        found = kinds[name].categories.get_indexer(frame[name])
-        return pd.Categorical.from_codes(found, dtype=kinds[name], validate=False)
-
-    return pd.DataFrame({name: converted(name) for name in frame}, copy=False)

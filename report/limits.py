@@ -3,25 +3,24 @@
 import numpy as np
 
 from .arrays import ratio, sums
-from .facts import Facts
+from .facts import KEYS, SITE, Facts
 from .grid import Column, Grid, bars, numbers, texts, with_unit
-from .words import whole_percent
+from .phrases import whole_percent
 
 
 def shortage_grid(facts: Facts) -> Grid:
-    keys = ["customer", "product", "period"]
-    table = facts.plan["shortages"].merge(facts.case.demand, on=keys, suffixes=("", "_wanted"))
-    table = table.sort_values("quantity", ascending=False, kind="stable")
+    order = np.argsort(-facts.rows["shortages"]["quantity"].to_numpy(), kind="stable")
+    table, demand = facts.rows["shortages"].iloc[order], facts.terms("shortages").iloc[order]
+    keys = [key for key in KEYS["shortages"] if key == "customer" or len(facts.names[key]) > 1]
+    share = ratio(table["quantity"].to_numpy(), demand["quantity"].to_numpy(), 1)
     currency, unit = facts.wording.currency, facts.wording.unit
-    return Grid(
-        [
-            *(texts(k.title(), table[k]) for k in keys if k == "customer" or len(facts.names[k]) > 1),
-            numbers(with_unit("Unmet", unit), table["quantity"]),
-            texts("Of demand", map(whole_percent, table["quantity"] / table["quantity_wanted"]), "number"),
-            numbers(with_unit("Shortage cost", currency, unit), table["shortage_cost"], "number extra"),
-        ],
-        shown=8,
-    )
+    columns = [
+        *(texts(key.title(), table[key]) for key in keys),
+        numbers(with_unit("Unmet", unit), table["quantity"]),
+        texts("Of demand", map(whole_percent, share), "number"),
+        numbers(with_unit("Shortage cost", currency, unit), demand["shortage_cost"], "number extra"),
+    ]
+    return Grid(columns, shown=8, length=len(table))
 
 
 def resource_grid(facts: Facts) -> Grid:
@@ -41,8 +40,8 @@ def resource_grid(facts: Facts) -> Grid:
 
 def rent_grid(facts: Facts, kind: str, place: str, good: str) -> Grid:
     """Capacities or sources that are used up and have a rent, the dearest first."""
-    prices = facts.prices[kind]
-    rent = sums(prices, np.nan_to_num(prices["nominal"].to_numpy()), place, good, "period")
+    prices = facts.prices(kind, place, good, "period", "future")
+    rent = sums(prices, np.nan_to_num(facts.expected(prices, "nominal")), place, good, "period")
     places, goods = np.nonzero((rent > 0).any(axis=2))
     order = np.argsort(-rent[places, goods].max(axis=1), kind="stable")
     places, goods = places[order], goods[order]
@@ -52,23 +51,25 @@ def rent_grid(facts: Facts, kind: str, place: str, good: str) -> Grid:
     if len(facts.names["period"]) > 1:
         columns.append(_periods("Full in", rent[places, goods] > 0, facts.names["period"]))
     title = with_unit("One more unit saves up to", facts.wording.currency)
-    return Grid([*columns, numbers(title, rent[places, goods].max(axis=1))], shown=8)
+    return Grid([*columns, numbers(title, rent[places, goods].max(axis=1))], shown=8, length=len(order))
 
 
 def surplus_grid(facts: Facts) -> Grid:
-    """Where a minimum output makes a plant produce more than it ships."""
-    surplus = facts.made - facts.shipped
-    surplus = np.where(surplus > 1e-9 * facts.made, surplus, 0).sum(axis=(1, 2))
+    """Where a minimum output, a safety stock or the opening stock leaves goods that go nowhere."""
+    stock, uses = facts.total("stock", *SITE), facts.component_use
+    opening = sums(facts.case.opening_stock, "quantity", "plant", "product") * (facts.variant >= 0)[:, None]
+    had = facts.made + facts.received + np.concatenate([opening[..., None], stock[..., :-1]], axis=2)
+    gone = facts.total("shipments", *SITE) + facts.total("transfers", "origin", *SITE[1:]) + stock
+    surplus = had - gone - sums(uses, facts.expected(uses), "plant", "component", "period")
+    surplus = np.where(surplus > 1e-7 * had, surplus, 0).sum(axis=(1, 2))
     plants = np.argsort(-surplus, kind="stable")[: np.count_nonzero(surplus)]
-    shares = surplus[plants] / facts.made[plants].sum(axis=(1, 2))
-    return Grid(
-        [
-            texts("Plant", [facts.names["plant"][code] for code in plants]),
-            numbers(with_unit("Made but not shipped", facts.wording.unit), surplus[plants]),
-            texts("Of its output", map(whole_percent, shares), "number"),
-        ],
-        shown=8,
-    )
+    whole = (facts.made + facts.received).sum(axis=(1, 2)) + opening.sum(axis=1)
+    columns = [
+        texts("Plant", [facts.names["plant"][code] for code in plants]),
+        numbers(with_unit("Left over", facts.wording.unit), surplus[plants]),
+        texts("Of its goods", map(whole_percent, surplus[plants] / whole[plants]), "number"),
+    ]
+    return Grid(columns, shown=8, length=len(plants))
 
 
 def rules(facts: Facts) -> dict[str, list[str]]:
@@ -83,29 +84,34 @@ def rules(facts: Facts) -> dict[str, list[str]]:
     return {rule: names for rule, names in found.items() if names}
 
 
-def cover_grid(facts: Facts) -> Grid:
-    """For a run with no plan: demand that must be met, against each plant's largest allowed variant."""
-    case = facts.case
-    hard = sums(case.demand[case.demand["shortage_cost"].isna()], "quantity", "product", "period")
+def cover_grid(facts: Facts) -> Grid | None:
+    """For a run with no plan: demand that must be met, against each plant's largest allowed variant.
+
+    With stock, components or shared capacity that comparison would mislead, and there is none.
+    """
+    case, keys = facts.case, ("product", "period", "future")
+    if any(map(len, (case.storage, case.opening_stock, case.components, case.capacities))):
+        return None
+    hard = sums(case.demand[case.demand["shortage_cost"].isna()], "quantity", *keys)
     offers = case.production.merge(case.plants, on="plant", suffixes=("", "_pinned"))
     allowed = offers["variant_pinned"].isna() | (offers["variant"] == offers["variant_pinned"])
     offers = offers[allowed & (offers["status"] != "closed")]
-    largest = offers.groupby(["plant", "product", "period"], observed=True)["capacity"].max().reset_index()
-    most = sums(largest, "capacity", "product", "period")
-    products, periods = np.nonzero(hard)
-    share = ratio(hard, most, np.inf)[products, periods]
-    order = np.argsort(-share, kind="stable")
-    products, periods, share = products[order], periods[order], share[order]
-    fits = np.where(share > 1 + 1e-9, 0, share)
-    return Grid(
-        [
-            texts("Product", [facts.names["product"][code] for code in products]),
-            texts("Period", [facts.names["period"][code] for code in periods]),
-            numbers(with_unit("Must be met", facts.wording.unit), hard[products, periods]),
-            numbers(with_unit("Most capacity", facts.wording.unit), most[products, periods]),
-            bars({"used": fits, "shortage": fits == 0, "spare": (1 - fits) * (fits > 0)}, full=1),
-        ]
+    most = sums(
+        offers.groupby(["plant", *keys], observed=True)["capacity"].max().reset_index(), "capacity", *keys
     )
+    share = ratio(hard, most, np.inf)[hard > 0]
+    order = np.argsort(-share, kind="stable")
+    rows, share = tuple(places[order] for places in np.nonzero(hard)), share[order]
+    names = facts.named(keys, rows)
+    is_short = share > 1 + 1e-9
+    fits = np.where(is_short, 0, share)
+    columns = [
+        *(texts(key.title(), names[key]) for key in keys if key != "future" or case.has_futures),
+        numbers(with_unit("Must be met", facts.wording.unit), hard[rows]),
+        numbers(with_unit("Most capacity", facts.wording.unit), most[rows]),
+        bars({"used": fits, "shortage": is_short, "spare": (1 - fits) * ~is_short}, full=1),
+    ]
+    return Grid(columns, length=len(order))
 
 
 def _periods(title: str, marks: np.ndarray, periods: list[str]) -> Column:

@@ -1,35 +1,22 @@
-"""report.html: one file, with its styles, scripts and data inside it."""
+"""report.html: what each of its sections is given."""
 
-from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
-from ..schemas.problems import counted
-from . import costs, limits, plants, record, verdict
+from . import costs, customers, futures, limits, measures, plants, record, stock, timeline, verdict
+from .charts import progress_chart
+from .derived import Derived
 from .facts import Facts
-from .progress import progress_chart
+from .markup import rendered
+from .phrases import COST_KINDS, HEADINGS, ending
 from .shipments import flow_data
-from .words import HEADINGS, ending, number
-
-ASSETS = Path(__file__).with_name("assets")
-_TEMPLATES = Environment(
-    loader=FileSystemLoader(ASSETS),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    optimized=False,  # Compiling takes longer than rendering, and the optimiser doubles it.
-)
-_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-_TEMPLATES.filters["number"] = number
-_TEMPLATES.globals.update(counted=counted, asset=lambda name: (ASSETS / name).read_text(encoding="utf-8"))
 
 
-def page_bytes(facts: Facts) -> bytes:
+def page_bytes(facts: Facts, derived: Derived) -> bytes:
     manifest = facts.manifest
-    page = _TEMPLATES.get_template("plan.html" if facts.plan else "no_plan.html").render(
+    return rendered(
+        "plan.html" if facts.plan else "no_plan.html",
         facts=facts,
+        words=facts.wording,
         run=manifest,
         status=HEADINGS[str(manifest.status)],
         ending=ending(manifest),
@@ -38,27 +25,41 @@ def page_bytes(facts: Facts) -> bytes:
         particulars=record.particulars(facts),
         files=record.file_grid(facts),
         rules=limits.rules(facts),
-        **(_plan_sections(facts) if facts.plan else {"cover": limits.cover_grid(facts)}),
+        **(_plan_sections(facts, derived) if facts.plan else {"cover": limits.cover_grid(facts)}),
     )
-    return page.encode(errors="replace")
 
 
-def _plan_sections(facts: Facts) -> dict[str, Any]:
+def _plan_sections(facts: Facts, derived: Derived) -> dict[str, Any]:
+    to_serve, by_future = derived["cost_to_serve"], derived["futures"]
     return {
-        "figures": verdict.key_figures(facts),
+        "figures": verdict.key_figures(facts, by_future),
         "decision": plants.decision(facts),
+        "timeline": timeline.timeline(facts, derived["timeline"]) if len(facts.case.changes) else {},
+        "events": derived["timeline"]["event"].value_counts().to_dict(),
+        "futures": futures.future_grid(facts, by_future),
+        "worst": futures.worst_in_words(facts, by_future),
+        "worth": futures.worth_in_words(facts, by_future),
         "capacities": plants.capacity_grids(facts),
+        "shared": plants.shared_grid(facts, derived["shared_capacity"]),
+        "stock_chart": stock.stock_chart(facts),
+        "stocks": stock.stock_grids(facts),
         "flows": flow_data(facts),
-        "cost_labels": {kind: costs.LABELS[kind] for kind in facts.cost_by_kind},
+        "serving": customers.serving_grid(facts),
+        "distances": customers.distance_grid(facts, derived["distance"]),
+        "how_far": customers.distance_in_words(facts, derived["distance"]),
+        "cost_labels": {kind: COST_KINDS[kind] for kind in facts.cost_by_kind},
         "cost_kinds": costs.kind_grid(facts),
         "breakdowns": costs.breakdowns(facts),
-        "customers": costs.customer_grid(facts),
-        "unshared": costs.unshared_cost(facts),
+        "customers": costs.customer_grid(facts, to_serve),
+        "customer_labels": costs.customer_labels(facts, to_serve),
+        "unshared": costs.unshared_cost(facts, to_serve),
         "shortages": limits.shortage_grid(facts),
+        "measures": measures.limit_grid(facts, derived["limits"]),
+        "service": measures.service_grid(facts, derived["service"]),
         "resources": limits.resource_grid(facts),
         "full_plants": limits.rent_grid(facts, "capacity", "plant", "product"),
         "full_sources": limits.rent_grid(facts, "source", "source", "material"),
         "surpluses": limits.surplus_grid(facts),
         "alternatives": costs.alternative_grid(facts),
-        "chart": progress_chart(facts.run.history()),
+        "progress": progress_chart(facts.run.history()),
     }

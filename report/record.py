@@ -3,15 +3,15 @@
 from ..schemas.problems import counted
 from .facts import Facts
 from .grid import Grid, numbers, texts
-from .words import ending
+from .phrases import ending
 
 
 def particulars(facts: Facts) -> dict[str, str]:
     manifest, settings = facts.manifest, facts.manifest.settings
     sizes = [
         counted(len(facts.case.variants if kind == "variant" else facts.names[kind]), kind)
-        for kind in ("plant", "variant", "customer", "product", "period", "material", "source")
-        if facts.names[kind]
+        for kind in ("plant", "variant", "customer", "product", "period", "material", "source", "future")
+        if facts.names[kind] and (kind != "future" or facts.case.has_futures)
     ]
     asked = [name for name in ("method", "time_limit", "gap", "max_iterations", "seed") if name in settings]
     found = {

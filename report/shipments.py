@@ -1,34 +1,42 @@
-"""The shipments as data for the page's map and flow diagram, merged until they fit in it."""
+"""Shipments and transfers as data for the page's map and flow diagram, merged until they fit in it."""
 
 from typing import Any
 
 import numpy as np
 
-from .arrays import LANE, codes, sums
+from .arrays import codes
+from .customers import coordinates
 from .facts import Facts
 from .geography import SIZE, View
 
 MOST_CUSTOMERS = 1500
 MOST_FLOWS = 200_000  # about 25 bytes each
+FILTERS = ("future", "mode", "period", "product")  # in the order in which they are given up
 
 
 def flow_data(facts: Facts) -> dict[str, Any]:
-    shipments, notes = facts.plan["shipments"], []
-    keys = {key: codes(shipments, key) for key in LANE}
-    names = {key: facts.names[key] for key in LANE}
+    """A flow goes from `plant` to `to`, which counts the plants first and then the customers."""
+    shipments, transfers, notes = facts.rows["shipments"], facts.rows["transfers"], []
+    names = {key: facts.names[key] for key in ("plant", "customer", *FILTERS)}
     view, plants, customers = _places(facts)
+    customer = codes(shipments, "customer")
     if len(names["customer"]) > MOST_CUSTOMERS:
-        received = sums(shipments, "quantity", "customer")
+        received = facts.total("shipments", "customer")
         group, leaders, names["customer"] = _group(names["customer"], customers, received)
-        keys["customer"], customers = group[keys["customer"]], customers[leaders]
+        customer, customers = group[customer], customers[leaders]
         notes.append(
             "Neighbouring customers are drawn as one." if view else "Small customers are drawn as one."
         )
-
-    quantity = shipments["quantity"].to_numpy()
-    keys, quantity = _merged(keys, quantity)
-    for key in ("period", "product"):
+    keys = {
+        "plant": np.r_[codes(transfers, "origin"), codes(shipments, "plant")],
+        "to": np.r_[codes(transfers, "destination"), len(plants) + customer],
+        **{key: np.r_[codes(transfers, key), codes(shipments, key)] for key in FILTERS},
+    }
+    keys, quantity = _merged(keys, np.r_[transfers["quantity"], shipments["quantity"]])
+    probability = facts.probability
+    for key in FILTERS:
         if len(quantity) > MOST_FLOWS and len(names[key]) > 1:
+            quantity, probability = quantity * probability[keys["future"]], np.ones(1)
             keys, quantity = _merged(keys | {key: np.zeros(len(quantity), int)}, quantity)
             names[key] = ["all"]
             notes.append(f"There are too many shipments to show each {key} by itself.")
@@ -40,10 +48,13 @@ def flow_data(facts: Facts) -> dict[str, Any]:
         "names": names,
         "grouped": names["customer"] is not facts.names["customer"],
         "variants": [facts.selection.get(plant) for plant in names["plant"]],
-        "flows": {key: values[kept].tolist() for key, values in keys.items()},
+        "depots": facts.is_depot.tolist(),
+        "single": facts.is_single_sourced,
+        "probability": probability.tolist(),
+        "flows": {k: v[kept].tolist() for k, v in keys.items() if k not in FILTERS or len(names[k]) > 1},
         "quantity": [float(f"{value:.7g}") for value in quantity[kept].tolist()],
         "unit": facts.wording.unit or "units",
-        "places": {"plant": _listed(plants), "customer": _listed(customers)} if view else None,
+        "places": _listed(np.concatenate([plants, customers])) if view else None,
         "land": view.land() if view else "",
         "notes": notes,
     }
@@ -51,13 +62,7 @@ def flow_data(facts: Facts) -> dict[str, Any]:
 
 def _places(facts: Facts) -> tuple[View | None, np.ndarray, np.ndarray]:
     """x and y by plant and by customer, NaN where unknown. A map needs some of both."""
-    found = []
-    for kind in ("plant", "customer"):
-        where, table = np.full((len(facts.names[kind]), 2), np.nan), facts.case.inputs.get(f"{kind}s")
-        if table is not None and {"latitude", "longitude"} <= set(table):
-            table = table.set_index(table[kind].astype(str))
-            where = table[["latitude", "longitude"]].reindex(facts.names[kind]).to_numpy(float)
-        found.append(where)
+    found = [coordinates(facts, kind) for kind in ("plant", "customer")]
     if any(np.isnan(where).all() for where in found):
         return None, np.full_like(found[0], np.nan), np.full_like(found[1], np.nan)
     everywhere = np.concatenate(found)

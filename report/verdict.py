@@ -1,8 +1,10 @@
 """The decision, its cost and its gap, in sentences."""
 
+import pandas as pd
+
 from ..schemas.problems import counted
 from .facts import Facts
-from .words import percent, whole_percent
+from .phrases import percent, whole_percent
 
 
 def headline(facts: Facts) -> str:
@@ -12,8 +14,12 @@ def headline(facts: Facts) -> str:
             if _proved(facts)
             else "The run stopped before it found a plan."
         )
-    working, plants = int(facts.made.any(axis=(1, 2)).sum()), counted(len(facts.names["plant"]), "plant")
-    return f"Produce at {working:,} of {plants}, at a total cost of {facts.about(facts.manifest.total_cost)}."
+    making, depots = int(facts.made.any(axis=(1, 2)).sum()), int(facts.is_depot.sum())
+    sites = f"{making:,} of {counted(len(facts.names['plant']), 'plant')}"
+    if depots:
+        sites = f"{counted(making, 'plant')} and ship through {counted(depots, 'depot')}"
+    cost = "an expected cost" if facts.case.has_futures else "a total cost"
+    return f"Produce at {sites}, at {cost} of {facts.about(facts.manifest.total_cost)}."
 
 
 def assurance(facts: Facts) -> str:
@@ -34,18 +40,23 @@ def assurance(facts: Facts) -> str:
     )
 
 
-def key_figures(facts: Facts) -> list[tuple[str, str, str]]:
+def key_figures(facts: Facts, by_future: pd.DataFrame) -> list[tuple[str, str, str]]:
     """Each with its name, the figure, and a remark."""
     manifest = facts.manifest
     if manifest.total_cost is None:
         return []
     periods = facts.names["period"]
-    span = f"{periods[0]} to {periods[-1]}" if len(periods) > 1 else ""
+    noun = "periods " if periods[0].isdigit() else ""  # "1 to 12" says nothing alone.
+    span = f"{noun}{periods[0]} to {periods[-1]}" if len(periods) > 1 else ""
     basis = ", ".join(filter(None, ["present value" if (facts.discount != 1).any() else "", span]))
     bound = "no bound is known" if manifest.lower_bound is None else facts.money(manifest.lower_bound)
-    wanted, unmet = facts.demand.sum(), facts.plan["shortages"]["quantity"].sum()
+    wanted, unmet = facts.demand, facts.unmet
     figures = [
-        ("Total cost", facts.money(manifest.total_cost), basis),
+        (
+            "Expected cost" if facts.case.has_futures else "Total cost",
+            facts.money(manifest.total_cost),
+            basis,
+        ),
         ("Gap", percent(manifest.gap), bound if manifest.lower_bound is None else f"to a bound of {bound}"),
         (
             "Demand met",
@@ -53,7 +64,10 @@ def key_figures(facts: Facts) -> list[tuple[str, str, str]]:
             f"{facts.quantity(unmet)} short" if unmet else f"all {facts.quantity(wanted)}",
         ),
     ]
-    if 0 < (capacity := facts.capacity.sum()) < float("inf"):
+    if facts.case.has_futures:
+        worst = by_future.loc[by_future["total_cost"].idxmax()]
+        figures.append(("Worst future", facts.money(worst["total_cost"]), worst["future"]))
+    elif facts.case.capacities.empty and 0 < (capacity := facts.capacity.sum()) < float("inf"):
         used = whole_percent(facts.made.sum() / capacity)
         figures.append(("Capacity used", used, f"of {facts.quantity(capacity)}"))
     return figures

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from .case import Case
+from .catalog import kind_of
+from .measure_faults import TRANSFER_LEGS
 from .names import names_in
 from .problems import closest, counted, listed
 from .table import MOST_SHOWN, Table
@@ -14,6 +16,7 @@ from .table import MOST_SHOWN, Table
 # Tables that may name things outside the case. Such rows are left out.
 MAY_REACH_OUTSIDE = {
     "lanes": ("plant", "customer", "product"),
+    "transfers": ("origin", "destination"),
     "supply_lanes": ("source", "plant", "material"),
     "plants": ("plant",),
     "customers": ("customer",),
@@ -29,17 +32,17 @@ def cautions(tables: Mapping[str, Table], case: Case) -> list[str]:
         *_without_coordinates(tables, names),
         *_twins(names),
         *_loose_ends(case, names),
+        *_idle_rows(tables, case),
     ]
 
 
 def _rows_outside(tables: Mapping[str, Table], names: dict[str, list[str]]) -> Iterator[str]:
     for name, kinds in MAY_REACH_OUTSIDE.items():
         for kind in kinds:
-            if name in tables and (
-                strangers := sorted(set(names_in(tables[name].frame, kind)) - set(names[kind]))
-            ):
+            known = names[kind_of(kind)]
+            if name in tables and (strangers := sorted(set(names_in(tables[name].frame, kind)) - set(known))):
                 count = int(tables[name].frame[kind].isin(strangers).sum())
-                guesses = ((stranger, closest(stranger, names[kind])) for stranger in strangers[:MOST_SHOWN])
+                guesses = ((stranger, closest(stranger, known)) for stranger in strangers[:MOST_SHOWN])
                 hint = next((f" Did you mean {own!r} for {given!r}?" for given, own in guesses if own), "")
                 yield tables[name].origin.warning(
                     f"Left out {counted(count, 'row')} whose {kind} is outside the case: "
@@ -50,7 +53,8 @@ def _rows_outside(tables: Mapping[str, Table], names: dict[str, list[str]]) -> I
 def _without_coordinates(tables: Mapping[str, Table], names: dict[str, list[str]]) -> Iterator[str]:
     if "freight" not in tables:
         return
-    for kind in ("plant", "customer"):
+    makes_lanes = not tables["freight"].frame.reindex(columns=["leg"])["leg"].isin(TRANSFER_LEGS).all()
+    for kind in ("plant", "customer") if makes_lanes else ("plant",):
         frame = tables[f"{kind}s"].frame if f"{kind}s" in tables else pd.DataFrame()
         placed = names_in(frame.dropna(subset="latitude"), kind) if "latitude" in frame else []
         if unplaced := sorted(set(names[kind]) - set(placed)):
@@ -70,22 +74,30 @@ def _twins(names: dict[str, list[str]]) -> Iterator[str]:
 def _loose_ends(case: Case, names: dict[str, list[str]]) -> Iterator[str]:
     made, wanted = case.production[case.production["capacity"] > 0], case.demand[case.demand["quantity"] > 0]
     senders = case.lanes[["plant", "product"]].drop_duplicates()
-    sold = made.loc[made["product"].isin(wanted["product"]), ["plant", "product"]].drop_duplicates()
+    held = pd.concat([rows[["plant", "product"]] for rows in (made, case.handling, case.opening_stock)])
+    sold = held[held["product"].isin(wanted["product"])].drop_duplicates()
     shipping = names_in(sold.merge(senders), "plant") + names_in(
         sold[sold["plant"].isin(senders.loc[senders["product"].isna(), "plant"])], "plant"
     )
     closed = names_in(case.plants[case.plants["status"] == "closed"], "plant")
     needed = names_in(case.recipes, "material")
+    asked_for = names_in(case.demand, "product") + names_in(case.components, "component")
     checks = [
         (
             "plant",
             "can ship nothing, for lack of capacity, demand or a lane",
             names["plant"],
-            shipping + closed,
+            shipping + names_in(case.transfers, "origin") + closed,
         ),
         ("customer", "no lane reaches", names_in(wanted, "customer"), names_in(case.lanes, "customer")),
         ("product", "no plant can make", names_in(wanted, "product"), names_in(made, "product")),
-        ("product", "no customer asks for", names["product"], names_in(case.demand, "product")),
+        ("product", "no customer asks for", names["product"], asked_for),
+        (
+            "plant",
+            "can handle goods, but that no transfer reaches",
+            names_in(case.handling, "plant"),
+            names_in(case.transfers, "destination") + names_in(made, "plant") + closed,
+        ),
         ("material", "nothing uses", names["material"], needed),
         ("material", "no source supplies", needed, names_in(case.supply, "material")),
         ("source", "no supply lane leaves", names["source"], names_in(case.supply_lanes, "source")),
@@ -99,3 +111,19 @@ def _loose_ends(case: Case, names: dict[str, list[str]]) -> Iterator[str]:
     for kind, complaint, expected, found in checks:
         if loose := sorted(set(expected) - set(found)):
             yield f"{counted(len(loose), kind)} that {complaint}: {listed(loose)}."
+
+
+def _idle_rows(tables: Mapping[str, Table], case: Case) -> Iterator[str]:
+    """Rows that are valid, but do nothing."""
+    if "opening_stock" in tables:
+        abilities = (case.production, case.handling, case.storage)
+        working = {p for rows in abilities for p in names_in(rows[rows["period"].cat.codes == 0], "plant")}
+        if idle := sorted(set(names_in(case.opening_stock, "plant")) - working):
+            message = (
+                f"The stock of {listed(idle)} is lost, since no variant works there in the first period."
+            )
+            yield tables["opening_stock"].origin.warning(message)
+    legs = [leg for leg in names_in(case.inputs.get("freight"), "leg") if leg != "direct"]
+    if legs and case.handling.empty:
+        message = f"No plant has a row in handling, so these legs make no routes: {listed(legs)}."
+        yield tables["freight"].origin.warning(message)

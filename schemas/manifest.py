@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from .outcome import Status, StopReason
 
+LATEST_FORMAT = 2
 # A path that stays inside the run folder.
 FileName = Annotated[str, Field(pattern=r"^\w[\w.-]*(/\w[\w.-]*)*$")]
 
@@ -39,6 +40,7 @@ class WarmStart(BaseModel):
     run_dir: str
     selection: str
     multipliers: str | None
+    shipments: str | None = None  # with single sourcing, where they say who serves whom
 
 
 class Carried(BaseModel):
@@ -51,7 +53,7 @@ class Carried(BaseModel):
 
 
 class Manifest(Summary):
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 1
     stop_reason: StopReason | None = None
     price_bound: float | None = None
     error: str | None = None
@@ -60,6 +62,9 @@ class Manifest(Summary):
     settings: dict[str, Any]
     workers: int
     versions: dict[str, str]
+    solver_fingerprint: str | None = None  # These two are None in a run of version 0.1.
+    processor: str | None = None
+    other_processors: list[str] = Field(default_factory=list)  # of Dask's workers, and before a resume
     started: datetime
     finished: datetime | None = None
     times: dict[str, float] = Field(default_factory=dict)

@@ -1,6 +1,7 @@
 """The pandera model of each table, and the faults that one table can have by itself."""
 
 from functools import cache
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,9 @@ import pandas as pd
 import pandera.pandas as pa
 from pandera.errors import SchemaErrors
 
-from .catalog import STATUSES, Column, TableSpec
+from .catalog import CHOICES, Column, TableSpec
 from .problems import Problem, did_you_mean
-from .table import ROW, Table, shown
+from .table import ROW, Table, first_few, shown
 
 
 @cache
@@ -42,7 +43,9 @@ def _checks(spec: TableSpec, column: Column) -> list[pa.Check]:
     if column.kind == "number":
         advice = " For no limit, write a large number such as 1e12." if name in ("capacity", "limit") else ""
         checks.append(_check(lambda x: ~np.isinf(x), "an infinite number", f"Must be finite.{advice}"))
-        rule = "not be negative" if column.low == 0 else f"lie between {column.low:g} and {column.high:g}"
+        rule = (
+            "not be negative" if np.isinf(column.high) else f"lie between {column.low:g} and {column.high:g}"
+        )
         checks.append(
             _check(
                 lambda x: ~((x < column.low) | (x > column.high)) | np.isinf(x),
@@ -50,9 +53,11 @@ def _checks(spec: TableSpec, column: Column) -> list[pa.Check]:
                 f"The {name} must {rule}.",
             )
         )
-    if (spec.name, name) == ("plants", "status"):
-        error = "The status must be optional, required or closed."
-        checks.append(_check(lambda x: x.isin(STATUSES) | x.isna(), "an unknown status", error))
+    if name == "probability":
+        checks.append(_check(lambda x: x != 0, "a probability of 0", "The probability must be above 0."))
+    if column.kind != "number" and (words := CHOICES.get(name)):
+        error = f"The {name} must be {', '.join(words[:-1])} or {words[-1]}."
+        checks.append(_check(lambda x: x.isin(words) | x.isna(), f"an unknown {name}", error))
     return checks
 
 
@@ -70,21 +75,25 @@ def _cell_faults(table: Table) -> list[Problem]:
 
 def _failed_check(table: Table, error: Any) -> list[Problem]:
     column, check = error.schema.name, error.check
+    is_word = column in CHOICES and column not in table.spec.numbers
 
     def explain(row: pd.Series) -> str:
-        return check.error + (did_you_mean(row[column], STATUSES) if column == "status" else "")
+        return check.error + (did_you_mean(row[column], CHOICES[column]) if is_word else "")
 
     return table.faults(~error.check_output.to_numpy() & ~table.reported(column), column, check.name, explain)
 
 
 def _row_faults(table: Table) -> list[Problem]:
     frame, problems = table.frame, []
-    if "min_output" in frame:
+    for least, most in (("min_output", "capacity"), ("min_stock", "capacity"), ("minimum", "maximum")):
+        if least in frame and most in frame and not table.spec[least].is_measure:
+            problems += _out_of_order(table, least, most)
+    if table.spec.name == "changes":
         problems += table.faults(
-            frame["min_output"] > frame["capacity"].clip(lower=0),
-            "min_output",
-            "min_output over capacity",
-            lambda row: f"The min_output is more than the capacity, {shown(row['capacity'])}.",
+            frame.reindex(columns=["variant", "previous"]).isna().all(axis=1),
+            None,
+            "a change of nothing",
+            "Both variant and previous are blank. Name what is built, what is closed, or both.",
         )
     if "status" in frame and "variant" in frame:
         problems += table.faults(
@@ -101,47 +110,68 @@ def _row_faults(table: Table) -> list[Problem]:
     return problems
 
 
-def _repeated_keys(table: Table) -> list[Problem]:
-    frame, keys = table.frame, table.keys
-    repeated = frame.duplicated(keys) if keys else np.arange(len(frame)) > 0
+def _out_of_order(table: Table, least: str, most: str) -> list[Problem]:
+    return table.faults(
+        table.frame[least] > table.frame[most].clip(lower=0),
+        least,
+        f"{least} over {most}",
+        lambda row: f"The {least} is more than the {most}, {shown(row[most])}.",
+    )
 
+
+def _identities(table: Table) -> pd.DataFrame:
+    """What tells the rows apart. A name that a blank stands for, such as the mode `all`, is made blank."""
+    frame = table.frame[[name for name in table.spec.identity if name in table.frame]]
+    for name in table.keys:
+        if (usual := table.spec[name].blank_name) in frame[name].cat.categories:
+            frame = frame.assign(**{name: frame[name].cat.remove_categories(usual)})
+    return frame
+
+
+def _repeated_keys(table: Table) -> list[Problem]:
+    keys = _identities(table)
+    repeated = keys.duplicated() if len(keys.columns) else np.arange(len(keys)) > 0
     if not repeated.any():
         return []
-    named = frame[[key for key in keys if key not in table.spec.wildcards]].notna().all(axis=1)
+    named = keys[[key for key in keys if not table.spec[key].may_be_blank]].notna().all(axis=1)
+    rows = table.frame[ROW].to_numpy()
 
-    def explain(row: pd.Series) -> str:
-        same = np.ones(len(frame), dtype=bool)
-        for key in keys:
-            same &= (frame[key].isna() if pd.isna(row[key]) else frame[key] == row[key]).to_numpy()
-        first = table.row_name(frame[ROW].iloc[same.argmax()])
-        return f"Repeated key: {first} and {table.row_name(row[ROW])} are both for {table.key_of(row)}."
+    def describe(position: int) -> Problem:
+        same = np.ones(len(keys), dtype=bool)
+        for key, name in keys.iloc[position].items():
+            same &= (keys[key].isna() if pd.isna(name) else keys[key] == name).to_numpy()
+        both = f"{table.row_name(rows[same.argmax()])} and {table.row_name(rows[position])}"
+        message = f"Repeated key: {both} are both for {table.key_of(table.frame.iloc[position])}."
+        return table.origin.problem(message, rows[position])
 
-    return table.faults(repeated & named, None, "a repeated key", explain)
+    return first_few(np.flatnonzero(repeated & named), describe, "a repeated key")
 
 
 def _rival_rows(table: Table) -> list[Problem]:
-    """A row for one product in every period, against a row for every product in one period."""
-    frame, keys = table.frame, table.keys
-    wildcards = [key for key in keys if key in table.spec.wildcards]
+    """Such as a row for one product in every period, against a row for every product in one period."""
+    wildcards = [key for key in table.keys if key in table.spec.wildcards and table.frame[key].hasnans]
     if len(wildcards) < 2:
         return []
-    one, other = wildcards
-    has_one, has_other = frame[one].notna(), frame[other].notna()
-    if not ((has_one & ~has_other).any() and (has_other & ~has_one).any()):
+    numbers = [name for name in table.spec.numbers if name in table.frame]
+    frame = _identities(table).assign(
+        **{name: table.frame[name].fillna(table.spec[name].default).fillna(-1) for name in numbers},
+        **{ROW: table.frame[ROW], "_position": np.arange(len(table.frame)), "_every": 0},
+    )
+    shared = [key for key in table.keys if key not in wildcards] + ["_every"]
+    scopes = {
+        frozenset(key for key, is_named in zip(wildcards, named, strict=True) if is_named): rows
+        for named, rows in frame.groupby([frame[key].notna().to_numpy() for key in wildcards])
+    }
+    found = [
+        _clashes(scopes, one, other, shared, numbers)
+        for one, other in combinations(
+            sorted(scopes, key=lambda scope: [k not in scope for k in wildcards]), 2
+        )
+        if len(one) == len(other)
+    ]
+    if not found:
         return []
-    frame = frame.assign(_position=np.arange(len(frame)), _every=0)
-    shared = [key for key in keys if key not in wildcards] + ["_every"]
-    left, right = (
-        frame[has_one & ~has_other].drop(columns=other),
-        frame[has_other & ~has_one].drop(columns=one),
-    )
-    meetings = left.merge(right, on=shared, suffixes=("", "_rival"))
-    numbers = [name for name in table.spec.numbers if name in frame]
-    ours, theirs = (
-        meetings[[name + end for name in numbers]].fillna(-1).to_numpy() for end in ("", "_rival")
-    )
-    meetings = meetings[(ours != theirs).any(axis=1)].merge(frame[keys], on=keys, how="left", indicator=True)
-    clashes = meetings[meetings["_merge"] == "left_only"].drop_duplicates("_position")
+    clashes = pd.concat(found).reindex(columns=[*table.keys, ROW, f"{ROW}_rival", "_position"])
 
     def explain(row: pd.Series) -> str:
         clash = clashes[clashes[ROW] == row[ROW]].iloc[0]
@@ -151,3 +181,23 @@ def _rival_rows(table: Table) -> list[Problem]:
         )
 
     return table.faults(frame["_position"].isin(clashes["_position"]), None, "a rival row", explain)
+
+
+def _clashes(
+    scopes: dict[frozenset[str], pd.DataFrame],
+    one: frozenset[str],
+    other: frozenset[str],
+    shared: list[str],
+    numbers: list[str],
+) -> pd.DataFrame:
+    """Where rows that name the keys `one` meet rows that name `other`, and no more specific row decides."""
+    left, right = (scopes[scope][[*shared, *scope, *numbers, ROW, "_position"]] for scope in (one, other))
+    meetings = left.merge(right, on=[*shared, *(one & other)], suffixes=("", "_rival"))
+    ours, theirs = (meetings[[name + end for name in numbers]].to_numpy() for end in ("", "_rival"))
+    meetings = meetings[(ours != theirs).any(axis=1)]
+    for scope, rows in scopes.items():
+        if len(scope) > len(one) and scope <= one | other:
+            deciding = rows[[*shared, *scope]].drop_duplicates()
+            meetings = meetings.merge(deciding, how="left", indicator=True)
+            meetings = meetings[meetings.pop("_merge") == "left_only"]
+    return meetings

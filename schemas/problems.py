@@ -33,6 +33,7 @@ class InputError(ValueError):
 
     def __init__(self, problems: Iterable[Problem], warnings: Iterable[str] = ()) -> None:
         self.problems, self.warnings = list(problems), list(warnings)
+        self.files: list[dict[str, Any]] = []  # what could be read, as in Case.files
         super().__init__(self.problems)  # the argument lets the error be pickled
 
     def __str__(self) -> str:

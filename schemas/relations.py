@@ -1,17 +1,18 @@
 """Faults that lie between tables. A table that could not be read is left out of them."""
 
-from collections.abc import Mapping
+import math
 from collections.abc import Set as AbstractSet
+from graphlib import CycleError, TopologicalSorter
 
-import numpy as np
-import pandas as pd
+from .catalog import ABILITIES, NETWORK_TABLES, kind_of
+from .input_settings import Limits
+from .measure_faults import measure_faults
+from .names import Frames, case_names, names_in
+from .problems import Problem, did_you_mean
+from .table import Table, Tables, shown
+from .variant_faults import variant_faults
 
-from .names import all_variants, case_names, names_in, producing_variants
-from .problems import Problem, did_you_mean, listed
-from .table import Table
-
-Tables = Mapping[str, Table]
-VARIANT = ["plant", "variant"]
+PROBABILITY_TOLERANCE = 1e-6
 
 
 def missing_tables(present: AbstractSet[str]) -> list[Problem]:
@@ -31,16 +32,16 @@ def missing_tables(present: AbstractSet[str]) -> list[Problem]:
     return problems
 
 
-def relation_faults(tables: Tables, unreadable: AbstractSet[str]) -> list[Problem]:
+def relation_faults(tables: Tables, unreadable: AbstractSet[str], limits: Limits) -> list[Problem]:
     frames = {name: table.frame for name, table in tables.items()}
     problems = []
-    if "production" in tables:
+    if "production" in tables and unreadable.isdisjoint(ABILITIES):
         problems += _unknown_plants(tables, case_names(frames, "plant"))
-        problems += _free_variants(tables)
-        if "variants" not in unreadable:
-            problems += _unknown_variants(tables, all_variants(frames))
-        if "demand" in tables:
-            problems += _product_columns(tables)
+        problems += _transfers_to_nowhere(tables, frames)
+        if unreadable.isdisjoint(("variants", "capacities", "changes", "running_costs", "periods")):
+            problems += variant_faults(tables, frames, limits)
+    if "production" in tables and "demand" in tables:
+        problems += _product_columns(tables) or _unknown_products(tables, case_names(frames, "product"))
     if "resources" in tables and "resource_use" in tables:
         known = case_names(frames, "resource")
         problems += _unknown(tables["resource_use"], "resource", known, "is not in the resources table.")
@@ -49,25 +50,32 @@ def relation_faults(tables: Tables, unreadable: AbstractSet[str]) -> list[Proble
         known = case_names(frames, "period")
         for table in tables.values():
             problems += _unknown(table, "period", known, f"is not in {where}")
+    if "futures" not in unreadable:
+        problems += _future_faults(tables, case_names(frames, "future"))
+    if "components" in tables:
+        problems += _component_loop(tables["components"])
+    if "production" in tables and "demand" in tables and not unreadable:
+        problems += measure_faults(tables, frames)
     return problems
 
 
 def _unknown(
-    table: Table, kind: str, known: list[str], complaint: str, among: pd.Series | bool = True
+    table: Table, column: str, known: list[str], complaint: str, among: object = True
 ) -> list[Problem]:
-    if not (strangers := set(names_in(table.frame, kind)).difference(known)):
+    if not (strangers := set(names_in(table.frame, column)).difference(known)):
         return []
     return table.faults(
-        table.frame[kind].isin(strangers) & among,
-        kind,
-        f"an unknown {kind}",
-        lambda row: f"Unknown {kind}: it {complaint}{did_you_mean(row[kind], known)}",
+        table.frame[column].isin(strangers) & among,
+        column,
+        f"an unknown {kind_of(column)}",
+        lambda row: f"Unknown {kind_of(column)}: it {complaint}{did_you_mean(row[column], known)}",
     )
 
 
 def _unknown_plants(tables: Tables, plants: list[str]) -> list[Problem]:
-    problems, complaint = [], "has no row in production."
-    for name in ("variants", "resource_use"):
+    is_network = not tables.keys().isdisjoint(NETWORK_TABLES)
+    problems, complaint = [], f"has no row in production{', handling or storage' * is_network}."
+    for name in ("variants", "resource_use", "capacities", "opening_stock", "changes", "running_costs"):
         if name in tables:
             problems += _unknown(tables[name], "plant", plants, complaint)
     if "plants" in tables:
@@ -78,47 +86,16 @@ def _unknown_plants(tables: Tables, plants: list[str]) -> list[Problem]:
     return problems
 
 
-def _is_among(frame: pd.DataFrame, pairs: pd.DataFrame) -> np.ndarray:
-    ours, theirs = (zip(*(table[key].tolist() for key in VARIANT), strict=True) for table in (frame, pairs))
-    known = set(theirs)
-    return np.array([pair in known for pair in ours], dtype=bool)
-
-
-def _unknown_variants(tables: Tables, variants: pd.DataFrame) -> list[Problem]:
-    def explain(row: pd.Series) -> str:
-        own = list(variants.loc[variants["plant"] == row["plant"], "variant"])
-        return (
-            f"Unknown variant: plant {row['plant']!r} has {listed(own)}.{did_you_mean(row['variant'], own)}"
-        )
-
-    problems = []
-    for name in ("plants", "resource_use"):
-        if name in tables and "variant" in (frame := tables[name].frame):
-            named = frame["plant"].isin(variants["plant"]) & frame["variant"].notna()
-            problems += tables[name].faults(
-                named & ~_is_among(frame, variants), "variant", "an unknown variant", explain
-            )
-    return problems
-
-
-def _free_variants(tables: Tables) -> list[Problem]:
-    """A misspelt variant would be a closure, and would leave the real one without its fixed cost."""
-    if "variants" not in tables or "variant" not in (frame := tables["variants"].frame):
+def _transfers_to_nowhere(tables: Tables, frames: Frames) -> list[Problem]:
+    if "transfers" not in tables:
         return []
-    producing = producing_variants(tables["production"].frame)
-    unlisted = producing[~_is_among(producing, frame)]
-
-    def explain(row: pd.Series) -> str:
-        free = list(unlisted.loc[unlisted["plant"] == row["plant"], "variant"])
-        return (
-            f"This variant has no production rows, so it is a closure, while {listed(free)} of plant "
-            f"{row['plant']!r} has no fixed cost and would be free. Correct the name, or list every variant."
-            + did_you_mean(row["variant"], free)
-        )
-
-    closures = frame["variant"].notna() & ~_is_among(frame, producing)
-    suspect = closures & frame["plant"].isin(unlisted["plant"])
-    return tables["variants"].faults(suspect, "variant", "a closure beside an unlisted variant", explain)
+    unable = set(case_names(frames, "plant")) - set(names_in(frames.get("handling"), "plant"))
+    return tables["transfers"].faults(
+        frames["transfers"]["destination"].isin(unable),
+        "destination",
+        "a destination that cannot receive",
+        "This plant has no row in handling, so it can receive nothing. Give it one, or remove the route.",
+    )
 
 
 def _product_columns(tables: Tables) -> list[Problem]:
@@ -126,8 +103,46 @@ def _product_columns(tables: Tables) -> list[Problem]:
         if "product" in tables[has].frame and "product" not in tables[lacks].frame:
             message = f"There is no product column, but {has} has one. Give it to both tables or to neither."
             return [tables[lacks].origin.problem(message, column="product")]
+    return []
+
+
+def _unknown_products(tables: Tables, products: list[str]) -> list[Problem]:
     if "product" in tables["demand"].frame:
-        return []
-    known = case_names({}, "product")
-    complaint = "is named here, but production and demand have no product column."
-    return [problem for table in tables.values() for problem in _unknown(table, "product", known, complaint)]
+        checked = [table for name, table in tables.items() if name in NETWORK_TABLES]
+        complaint = "is in neither production nor demand."
+    else:
+        checked = list(tables.values())
+        complaint = "is named here, but production and demand have no product column."
+    return [
+        problem
+        for table in checked
+        for column in table.keys
+        if kind_of(column) == "product"
+        for problem in _unknown(table, column, products, complaint)
+    ]
+
+
+def _future_faults(tables: Tables, futures: list[str]) -> list[Problem]:
+    complaint = "is not in the futures table." if "futures" in tables else "needs a futures table."
+    problems = [p for table in tables.values() for p in _unknown(table, "future", futures, complaint)]
+    if "futures" in tables and len(chances := tables["futures"].frame["probability"]):
+        total = math.fsum(chances) if chances.between(0, 1).all() else 1.0  # or a cell has its own fault
+        if abs(total - 1) > PROBABILITY_TOLERANCE * (1 + 1e-9):
+            message = f"The probabilities sum to {shown(round(total, 12))}. They must sum to 1."
+            problems.append(tables["futures"].origin.problem(message, column="probability"))
+    return problems
+
+
+def _component_loop(table: Table) -> list[Problem]:
+    frame, order = table.frame, TopologicalSorter[str]()
+    for product, component in frame[["product", "component"]].dropna().drop_duplicates().to_numpy():
+        order.add(product, component)
+    try:
+        order.prepare()
+    except CycleError as error:
+        loop = error.args[1][::-1]
+        rows = (frame["product"] == loop[0]) & (frame["component"] == loop[1])
+        needs = ", which needs ".join(map(repr, loop[1:]))
+        message = f"The components form a loop: {loop[0]!r} needs {needs}."
+        return table.faults(rows & (rows.cumsum() == 1), "component", "a loop", message)
+    return []

@@ -1,4 +1,4 @@
-"""Words for the report: the `report:` section of the config."""
+"""Words and extras for the report: the `report:` section of the config."""
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -10,3 +10,7 @@ class ReportSettings(BaseModel):
     note: str = Field("", description="A line under it, such as where the figures come from.")
     currency: str = Field("", description="A sign or code to show with costs, such as € or USD.")
     unit: str = Field("", description="What products are counted in, such as t.")
+    against_average: bool = Field(
+        False,
+        description="With futures, also plan for the average one, and say how that plan fares in each.",
+    )

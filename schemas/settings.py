@@ -6,13 +6,11 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from .input_settings import CostPart, InputSettings, Limits, TableSource
-from .problems import InputError, Problem, did_you_mean
+from .input_settings import InputSettings
+from .problems import InputError, Problem
 from .report_settings import ReportSettings
-from .scenarios import Scaling, Scenario, Scenarios
-
-_SECTIONS = (InputSettings, TableSource, CostPart, Limits, ReportSettings, Scenario, Scaling)
-_SECTION_KEYS = {key for part in _SECTIONS for key in part.model_fields}
+from .scenarios import Scenarios
+from .setting_faults import setting_faults
 
 
 class Settings(BaseModel):
@@ -42,6 +40,9 @@ class Settings(BaseModel):
         default="integer",
         description="How classic selects variants: an integer program, or its LP and rounding.",
     )
+    sourcing: Literal["split", "single", "single_per_product"] = Field(
+        default="split", description="The sourcing of each customer that the customers table gives none."
+    )
     warm_start: str | None = Field(
         default=None,
         min_length=1,
@@ -51,8 +52,13 @@ class Settings(BaseModel):
         default=None,
         description="Run the transport and selection tasks on Dask: `local`, or a scheduler's address.",
     )
+    publish: str | None = Field(
+        default=None,
+        min_length=1,
+        description="A database's URL, to write each finished run and its plan to.",
+    )
     input: InputSettings = Field(default_factory=InputSettings, description="How the tables are read.")
-    report: ReportSettings = Field(default_factory=ReportSettings, description="Words for the report.")
+    report: ReportSettings = Field(default_factory=ReportSettings, description="What the report says.")
     scenarios: Scenarios = Field(default={}, description="What-ifs by name, for `sectorplan scenarios`.")
 
     @field_validator("time_limit", "gap", "max_iterations", "seed", "workers", "searches", mode="before")
@@ -89,14 +95,5 @@ def parse_settings(values: dict[str, Any], origin: str = "settings") -> Settings
     try:
         return Settings.model_validate(values)
     except ValidationError as error:
-        raise InputError([Problem(message=f"{origin}: {_describe(e)}") for e in error.errors()]) from None
-
-
-def _describe(error: Any) -> str:
-    key = ".".join(str(part) for part in error["loc"])
-    if error["type"] == "extra_forbidden":
-        known = Settings.model_fields if len(error["loc"]) == 1 else _SECTION_KEYS
-        return f"unknown setting {key!r}.{did_you_mean(str(error['loc'][-1]), known)}"
-    if error["type"] == "value_error":
-        return f"{key}: {error['ctx']['error']}"
-    return f"{key} is {error['input']!r}. {error['msg']}."
+        faults = setting_faults(error, Settings, values)
+        raise InputError(Problem(f"{origin}: {fault}") for fault in faults) from None

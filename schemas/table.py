@@ -1,6 +1,7 @@
 """A table that remembers where each of its rows came from, so that a fault can point there."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .catalog import TableSpec
-from .problems import Problem, counted
+from .problems import InputError, Problem, counted
 
 MOST_SHOWN = 5
 # Columns that travel with the data: the user's row number, and in a matrix the heading above the cell.
@@ -19,16 +20,19 @@ ROW, HEADING = "_row", "_heading"
 class Origin:
     file: str
     sheet: str | None = None
-    parts: tuple[tuple[str, int], ...] = ()  # of a Parquet folder: each file, and the rows before it
+    # Of a folder of Parquet parts, or a stack: where each part is from, and the rows before it.
+    parts: tuple[tuple["Origin", int], ...] = ()
+
+    def __str__(self) -> str:
+        return self.file + (f", sheet {self.sheet!r}" if self.sheet else "")
 
     def problem(
         self, message: str, row: int | None = None, column: str | None = None, value: str | None = None
     ) -> Problem:
-        file = self.file
-        if row is not None:
-            file, before = next((part for part in reversed(self.parts) if part[1] < row), (file, 0))
-            row = int(row - before)
-        return Problem(message, file, self.sheet, row, column, value)
+        if row is not None and self.parts:
+            part, before = next((part for part in reversed(self.parts) if part[1] < row), self.parts[0])
+            return part.problem(message, row - before, column, value)
+        return Problem(message, self.file, self.sheet, None if row is None else int(row), column, value)
 
     def warning(self, message: str) -> str:
         return str(self.problem(message))
@@ -38,6 +42,14 @@ class Origin:
 class Findings:
     problems: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Note the faults that end one step, and go on with the next."""
+        try:
+            yield
+        except InputError as error:
+            self.problems += error.problems
 
 
 def first_few(
@@ -60,6 +72,7 @@ class Table:
     origin: Origin
     headings: dict[str, str]  # our column names to the user's
     notes: dict[str, Any]  # how it was read, for the manifest
+    blanks: pd.DataFrame | None = None  # the keys of a matrix's blank cells, where a blank could do harm
 
     @property
     def columns(self) -> list[str]:
@@ -91,18 +104,24 @@ class Table:
             message = explain if isinstance(explain, str) else explain(row)
             if column is None:
                 return self.origin.problem(message, row[ROW])
-            heading = self.headings.get(column, row.get(HEADING, column))
+            heading = self.headings.get(column, row[HEADING] if pd.notna(row.get(HEADING)) else column)
             return self.origin.problem(message, row[ROW], heading, shown(row[column]))
 
         return first_few(np.flatnonzero(mask), describe, kind)
 
     def row_name(self, row_number: int) -> str:
         place = self.origin.problem("", row_number)
-        return f"row {place.row}" + (f" of {place.file}" if self.origin.parts else "")
+        return f"row {place.row}" + (
+            f" of {Origin(str(place.file), place.sheet)}" if self.origin.parts else ""
+        )
 
     def key_of(self, row: pd.Series) -> str:
         named = [f"{key} {row[key]!r}" for key in self.keys if pd.notna(row[key])]
+        named += [f"{key} {shown(row[key])}" for key in self.spec.identity if key in self.spec.numbers]
         return ", ".join(named) or "all products and periods"
+
+
+Tables = Mapping[str, Table]
 
 
 def shown(value: Any) -> str:

@@ -1,4 +1,4 @@
-"""What the loop asks of a method, and what the two methods share.
+"""What the loop asks of a method.
 
 A method hands out work and keeps what comes back. Work is a function of the model and the clock, and holds
 neither, so it can be sent to another machine.
@@ -10,101 +10,89 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from ..schemas.outcome import Cause, StopReason
+from ..schemas.outcome import Cause, Start, StopReason
 from ..schemas.settings import Settings
 from .clock import Clock
-from .kernels.network import Array
-from .model import Model
-from .root import Root
-from .routing import Piece, Routing, pieces, total_cost
 
-ALTERNATIVES = 10
-Router = Callable[[list[Piece], Model, Clock], list[Routing]]
+ALTERNATIVES = 10  # selections that a run keeps: its plan, and the runners-up
+Tables = dict[str, pd.DataFrame]
+Work = Callable[[Any, Clock], Any]  # (model, clock) -> result
 
 
 class Search(NamedTuple):
     label: str  # for a planner to read
-    work: Callable[[Model, Clock], Any]
+    work: Work
     keep: Callable[[Any], None]  # takes the work's result
-
-
-class Warm(NamedTuple):
-    """What an earlier run ended with."""
-
-    selection: Array | None = None
-    price: Array | None = None  # NaN where it had none
-
-
-@dataclass(frozen=True)
-class Plan:
-    selection: Array  # an option for each plant
-    routing: Routing
-    cost: float
 
 
 @dataclass(frozen=True)
 class Collected:
     """What one transport stage found."""
 
-    coefficients: Routing  # its shipments, `mu` and `v`
-    plan: Plan | None = None  # the selection that it routed
+    coefficients: Any  # its shipments, `mu` and `v`, in the method's own form
+    selection: np.ndarray | None = None  # the cheapest that it routed: an option for each plant
+    cost: float = np.inf
     details: dict[str, Any] = field(default_factory=dict)
 
 
 class Method(ABC):
-    """The loop runs `router()` on `pieces()`, calls `collect`, runs `searches()`, calls `propose`."""
+    """The loop runs `transports()`, calls `collect`, runs `searches()`, calls `propose`, and repeats."""
 
-    def __init__(self, model: Model, settings: Settings, warm: Warm) -> None:
-        self.model, self.settings, self.warm = model, settings, warm
-        self.parts = pieces(model)
+    proves = True  # whether a closed gap makes its plan `optimal`
+
+    def __init__(self, model: Any, settings: Settings) -> None:
+        self.model, self.settings = model, settings
         self.iteration = 0
-        self.candidates: list[Array] = [] if warm.selection is None else [warm.selection]
-        self.best: Plan | None = None
         self.cheapest: dict[bytes, float] = {}  # the few cheapest selections met
-        self.root: Root | None = None
         self.lower_bound = -np.inf
         self.finished: StopReason | None = None
         self.causes: list[Cause] = []
 
     @property
+    @abstractmethod
     def best_cost(self) -> float:
-        return self.best.cost if self.best else np.inf
+        """Infinite while there is no plan."""
+
+    @property
+    @abstractmethod
+    def price_bound(self) -> float:
+        """The part of the lower bound that the prices in `evidence_tables` prove alone."""
 
     @abstractmethod
-    def router(self) -> Router:
-        """Routes some pieces for each candidate, and then for whatever else the method needs."""
+    def transports(self) -> list[tuple[str, Work]]:
+        """Labelled jobs that route the candidates, and need nothing of each other."""
 
     @abstractmethod
-    def collect(self, routings: list[Routing], clock: Clock) -> Collected: ...
+    def collect(self, routed: list[Any], clock: Clock) -> Collected:
+        """Put the jobs' results together, and keep the best plan."""
 
     @abstractmethod
-    def searches(self) -> list[Search]: ...
+    def searches(self) -> list[Search]:
+        """Begin an iteration: the jobs that look for selections and raise the bound."""
 
     @abstractmethod
     def propose(self) -> None:
         """Turn what the searches found into the candidates that the next transport stage routes."""
 
-    def pieces(self) -> list[Piece]:
-        if self.candidates:
-            return self.parts
-        periods = [] if self.iteration else self.model.network.blocks["period"].tolist()
-        return [Piece("product", block, period) for block, period in enumerate(periods)]
+    @abstractmethod
+    def keep_earlier(self, start: Start) -> None:
+        """A resumed run never ends behind what an iteration that was cut short had reached."""
 
-    def cost_candidates(self, routings: list[Routing]) -> list[Plan]:
-        """The routed candidates, cheapest first. Keeps the best plan."""
-        pairs = zip(self.candidates, routings, strict=False)
-        plans = [Plan(s, routing, total_cost(self.model, s, routing)) for s, routing in pairs]
-        plans.sort(key=lambda plan: plan.cost)
-        if plans and plans[0].cost < self.best_cost:
-            self.best = plans[0]
-        self.remember([(plan.cost, plan.selection) for plan in plans])
-        return plans
+    @abstractmethod
+    def iteration_tables(self, opening: Collected, closing: Collected) -> Tables: ...
 
-    def remember(self, costed: list[tuple[float, Array]]) -> None:
+    @abstractmethod
+    def plan_tables(self) -> Tables: ...
+
+    @abstractmethod
+    def evidence_tables(self) -> Tables: ...
+
+    def remember(self, costed: list[tuple[float, np.ndarray]]) -> None:
         known = self.cheapest | {selection.tobytes(): cost for cost, selection in costed if cost < np.inf}
         self.cheapest = dict(sorted(known.items(), key=lambda pair: pair[1])[:ALTERNATIVES])
 
     def keep_causes(self, causes: list[Cause]) -> None:
-        if causes and not self.best:
+        if causes and self.best_cost == np.inf:
             self.causes, self.finished = causes, "infeasible"

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from ..locations.paths import AnyPath
 from ..schemas.problems import InputError, Problem
-from ..tables.places import Place
 from .stored import BrokenRunError, StoredRun
 
 
-def runs_in(out: Place) -> Iterator[StoredRun | BrokenRunError]:
+def runs_in(out: AnyPath) -> Iterator[StoredRun | BrokenRunError]:
     """Newest first by name, which is to the second. What has no manifest is passed over."""
     if not out.is_dir():
         raise InputError([Problem("There is no such folder.", str(out))])
@@ -21,7 +21,7 @@ def runs_in(out: Place) -> Iterator[StoredRun | BrokenRunError]:
             yield BrokenRunError(out / name, "Permission denied.")
 
 
-def latest_plan(out: Place) -> StoredRun | None:
+def latest_plan(out: AnyPath) -> StoredRun | None:
     """The run that started last of those that have a plan and are no scenario."""
     latest = None
     for run in runs_in(out) if out.is_dir() else ():

@@ -8,19 +8,19 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
+from ..locations.paths import AnyPath
 from ..schemas.problems import InputError, Problem
-from ..tables.places import Place
 
 BEAT_SECONDS = 2.0
 LEASE_SECONDS = 20.0
 
 
 class BusyError(InputError):
-    def __init__(self, folder: Place) -> None:
+    def __init__(self, folder: AnyPath) -> None:
         super().__init__([Problem("Another process is working on this run.", str(folder))])
 
 
-def lock(folder: Place, note: Callable[[str], None] = lambda message: None) -> "FileLock | Lease":
+def lock(folder: AnyPath, note: Callable[[str], None] = lambda message: None) -> "FileLock | Lease":
     """Raises BusyError if a live process holds it."""
     return FileLock(folder) if folder.local and sys.platform != "win32" else Lease(folder, note)
 
@@ -28,7 +28,7 @@ def lock(folder: Place, note: Callable[[str], None] = lambda message: None) -> "
 class FileLock:
     """The system frees it when its process ends, however that happens."""
 
-    def __init__(self, folder: Place) -> None:
+    def __init__(self, folder: AnyPath) -> None:
         import fcntl
 
         self._path = (folder / ".lock").path
@@ -60,7 +60,7 @@ class Lease:
     only one process can do. No two machines' clocks are compared.
     """
 
-    def __init__(self, folder: Place, note: Callable[[str], None]) -> None:
+    def __init__(self, folder: AnyPath, note: Callable[[str], None]) -> None:
         self._folder, self._leases = folder, folder / ".lease"
         if newest := self._newest():
             note(f"The run is locked. Watching for up to {LEASE_SECONDS:.0f} s whether its process is alive.")
@@ -92,7 +92,7 @@ class Lease:
     def _newest(self) -> int:
         return max((int(name) for name in self._leases.files() if name.isdigit()), default=0)
 
-    def _is_renewed(self, file: Place) -> bool:
+    def _is_renewed(self, file: AnyPath) -> bool:
         try:
             seen, deadline = file.read(), time.monotonic() + LEASE_SECONDS
             while time.monotonic() < deadline:

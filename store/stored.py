@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
 
+from ..locations.paths import AnyPath, Location, cause_of, is_passing, locate
 from ..schemas.input_settings import InputSettings
-from ..schemas.manifest import Manifest
+from ..schemas.manifest import LATEST_FORMAT, Manifest
+from ..schemas.outcome import Cause, Outcome
 from ..schemas.problems import InputError, Problem
-from ..tables.places import Location, Place, cause_of, is_passing, locate
 from .files import parquet_frame, sha256
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 class BrokenRunError(InputError):
     """The folder is no run that this version can use."""
 
-    def __init__(self, folder: Place, *faults: str) -> None:
+    def __init__(self, folder: AnyPath, *faults: str) -> None:
         super().__init__(Problem(fault, str(folder)) for fault in faults)
 
 
@@ -46,6 +47,14 @@ class StoredRun:
         limits = self.manifest.settings.get("input", {}).get("limits", {})
         return read_case(self.folder / "inputs", InputSettings(limits=limits))
 
+    def outcome(self) -> Outcome:
+        """Of a run that has finished."""
+        ended = self.manifest
+        assert ended.status and ended.stop_reason
+        causes = [Cause(**problem) for problem in ended.problems]
+        figures = (ended.total_cost, ended.lower_bound, ended.iterations or 0, ended.seconds or 0.0)
+        return Outcome(ended.status, ended.stop_reason, *figures, self.plan(), causes, ended.times)
+
     def plan(self) -> dict[str, "pd.DataFrame"]:
         """Empty when there is no plan."""
         return self.tables("plan")
@@ -60,8 +69,12 @@ class StoredRun:
         return self.table("history")
 
     def tables(self, folder: str) -> dict[str, "pd.DataFrame"]:
+        return {name: self.table(f"{folder}/{name}") for name in self.names(folder)}
+
+    def names(self, folder: str) -> list[str]:
+        """Of the tables in that folder."""
         paths = (name.removesuffix(".parquet").rpartition("/") for name in self.manifest.files_written)
-        return {name: self.table(f"{folder}/{name}") for parent, _, name in paths if parent == folder}
+        return [name for parent, _, name in paths if parent == folder]
 
     def table(self, name: str) -> "pd.DataFrame":
         """By its path without the ending, such as "plan/selection"."""
@@ -112,7 +125,7 @@ def is_own(name: str) -> bool:
     return first in folders and not name.rpartition("/")[2].startswith(".")
 
 
-def read_manifest(folder: Place) -> Manifest:
+def read_manifest(folder: AnyPath) -> Manifest:
     try:
         fields = json.loads((folder / "manifest.json").read())
     except OSError as error:
@@ -126,6 +139,7 @@ def read_manifest(folder: Place) -> Manifest:
         return Manifest.model_validate(fields)
     except ValidationError as error:
         faults = "; ".join(f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors())
-        if isinstance(fields, dict) and isinstance(later := fields.get("format_version"), int) and later > 1:
+        later = fields.get("format_version") if isinstance(fields, dict) else None
+        if isinstance(later, int) and later > LATEST_FORMAT:
             faults = f"it is in version {later}, which needs a later sectorplan"
-        raise BrokenRunError(folder, f"manifest.json is not in format version 1 ({faults}).") from None
+        raise BrokenRunError(folder, f"manifest.json is not in a known format ({faults}).") from None

@@ -1,6 +1,5 @@
 """Write a run folder as the run goes. The manifest comes last, so all that it lists is whole."""
 
-import platform
 import secrets
 import shutil
 import tempfile
@@ -8,26 +7,24 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from datetime import UTC, datetime
-from importlib.metadata import version
 from typing import Any, Self
 
+from ..locations.paths import AnyPath, cause_of, is_partial, is_passing, without_secrets
 from ..schemas.case import Case
+from ..schemas.catalog import NETWORK_TABLES
 from ..schemas.manifest import Manifest
 from ..schemas.outcome import Iteration, Outcome
 from ..schemas.problems import InputError, Problem
-from ..schemas.settings import Settings
-from ..tables.places import Place, cause_of, is_partial, is_passing, without_secrets
 from .files import fingerprint, parquet_bytes, parquet_files, sha256
 from .history import History
 from .locking import BusyError, FileLock, Lease, lock
 from .stored import checkpoint_file, is_own
 
-_LIBRARIES = ("sectorplan", "numba", "numpy", "ortools", "pandas", "pandera", "prefect", "pyarrow", "scipy")
 _ENDINGS = (".parquet", ".bin", "manifest.json", "report.html", "plan.xlsx")  # of all that a run writes
 CAN_GO_ON = (None, "time_limit", "max_iterations", "interrupted")  # by stop reason
 
 
-def prepare_parent(out: Place) -> None:
+def prepare_parent(out: AnyPath) -> None:
     """Make the parent of the run folders, or say why runs cannot be written there."""
     try:
         if out.local:
@@ -44,29 +41,15 @@ def prepare_parent(out: Place) -> None:
         raise InputError([Problem(message=f"Cannot write run folders in {out}: {cause}.")]) from None
 
 
-def versions() -> dict[str, str]:
-    return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
-
-
-def working_with(settings: Settings, flow_run_id: str | None) -> dict[str, Any]:
-    """The manifest's fields that describe the process at work on the run."""
-    return {
-        "settings": settings.model_dump(mode="json"),
-        "workers": settings.threads,
-        "versions": versions(),
-        "flow_run_id": flow_run_id,
-    }
-
-
 class RunWriter:
     """Holds a run's lock. The manifest has no status until the run ends."""
 
-    def __init__(self, folder: Place, held: FileLock | Lease, manifest: Manifest) -> None:
+    def __init__(self, folder: AnyPath, held: FileLock | Lease, manifest: Manifest) -> None:
         self.folder, self.manifest, self.history, self._lock = folder, manifest, History(), held
         self.hashes = dict(manifest.files_written)
 
     @classmethod
-    def create(cls, out: Place, case: Case, files: Mapping[str, bytes], **fields: Any) -> Self:
+    def create(cls, out: AnyPath, case: Case, files: Mapping[str, bytes], **fields: Any) -> Self:
         """A new folder under `out`, with the case's tables and `files`. `fields` go in its manifest."""
         # All is made ready first, so that a folder has no manifest for as short a time as can be.
         files = {
@@ -74,7 +57,10 @@ class RunWriter:
             **parquet_files("inputs", case.inputs),
             "history.parquet": parquet_bytes(History().frame()),
         }
+        # A program that knows only the first format would misread any other case's folder.
+        is_wider = case.network_tables or not case.inputs.keys().isdisjoint(NETWORK_TABLES)
         manifest = Manifest(
+            format_version=2 if is_wider else 1,
             started=datetime.now(UTC),
             warnings=case.warnings,
             files_read=case.files,
@@ -174,7 +160,7 @@ class RunWriter:
                 (self.folder / name).remove()
 
 
-def _new_folder(out: Place, started: datetime) -> tuple[Place, FileLock | Lease]:
+def _new_folder(out: AnyPath, started: datetime) -> tuple[AnyPath, FileLock | Lease]:
     """Names sort by time. Only one process can make or lock a given folder, so runs never share one."""
     while True:
         folder = out.absolute() / f"{started:%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"

@@ -10,8 +10,8 @@ from prefect.runtime import flow_run
 from prefect.states import State
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from ..pipeline.stages import Job, Stage
-from ..tables.places import is_passing
+from ..locations.paths import is_passing
+from ..pipeline.loop.stages import Job, Stage
 
 T = TypeVar("T")
 RETRY_SECONDS = [5.0, 30.0, 120.0]
@@ -37,8 +37,8 @@ def _may_pass(task: object, task_run: object, state: State[Any]) -> bool:
 
 
 def _task(stage: Stage) -> Task[..., None]:
-    """Jobs that read or write files are retried. The others change the solver's arrays in place."""
-    uses_storage = stage in ("validate", "write")
+    """Jobs that use files or a database are retried. The others change the solver's arrays in place."""
+    uses_storage = stage in ("validate", "write", "publish")
     return Task(
         _perform,
         name=stage,

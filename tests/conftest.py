@@ -15,6 +15,8 @@ import httpx
 import pandas as pd
 import pytest
 
+from .postgres import database_url, postgres_port, postgres_url  # noqa: F401
+
 ROOT = Path(__file__).parent.parent
 
 # Prefect reads these on import. The tests never touch the user's own server, profile or database.
@@ -148,25 +150,36 @@ def free_port():
 
 
 @pytest.fixture(scope="session")
-def prefect_server(service, free_port, wait_for):
-    """One `prefect server start` on loopback for the whole test run, with its database in PREFECT_HOME."""
+def start_prefect(service, wait_for):
+    """`prefect server start` on loopback, once it answers. Keywords are environment variables."""
+
+    @contextmanager
+    def start(port, **environment):
+        def answers():
+            assert server.poll() is None, server.log.read_text()
+            with suppress(httpx.TransportError):
+                return httpx.get(f"http://127.0.0.1:{port}/api/health").is_success
+
+        flags = ("--host", "127.0.0.1", "--port", port, "--no-ui", "--analytics-off")
+        with service("prefect", "server", "start", *flags, **environment) as server:
+            wait_for(answers)
+            yield server
+
+    return start
+
+
+@pytest.fixture(scope="session")
+def prefect_server(start_prefect, free_port):
+    """One for the whole test run, with its database in PREFECT_HOME."""
     port = free_port()
-    url = f"http://127.0.0.1:{port}/api"
-
-    def answers():
-        assert server.poll() is None, server.log.read_text()
-        with suppress(httpx.TransportError):
-            return httpx.get(f"{url}/health").is_success
-
-    flags = ("--host", "127.0.0.1", "--port", port, "--no-ui", "--analytics-off")
     quicker = {
         "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
+        "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
         "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "500",
-        "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "0.5",
+        "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "0.2",
     }
-    with service("prefect", "server", "start", *flags, **quicker) as server:
-        wait_for(answers)
-        yield url, server
+    with start_prefect(port, **quicker) as server:
+        yield f"http://127.0.0.1:{port}/api", server
 
 
 @pytest.fixture(scope="module")

@@ -12,14 +12,14 @@ import typer.main
 import yaml
 from sectorplan.cli.main import app
 from sectorplan.pipeline.config import read_settings
-from sectorplan.pipeline.scenarios import prepare_study
+from sectorplan.pipeline.studies.scenarios import prepare_study
 from sectorplan.schemas.catalog import TABLES
 from sectorplan.schemas.settings import parse_settings
 from sectorplan.tables import read_case
 
 ROOT = Path(__file__).parent.parent
 PAGES = ["README.md", "examples/README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
-RUN_PAGES = ["README.md", "examples/README.md", "docs/first-plan.md", "docs/what-if.md", "docs/python.md"]
+RUN_PAGES = [*PAGES[:2], *(f"docs/{name}.md" for name in ("first-plan", "what-if", "python", "export"))]
 
 
 def text_of(page):
@@ -83,12 +83,12 @@ def test_the_commands_run_and_print_what_is_shown(page, command, prefect_url, tm
 
 
 def test_the_scenarios_shown_are_the_examples_own():
-    [shown] = blocks("docs/what-if.md", "yaml")
-    own = read_settings(ROOT / "examples" / "cement" / "sectorplan.yaml", {})
-    assert parse_settings(yaml.safe_load(shown)).scenarios == own.scenarios
+    for shown, example in zip(blocks("docs/what-if.md", "yaml"), ("cement", "gelato"), strict=True):
+        own = read_settings(ROOT / "examples" / example / "sectorplan.yaml", {})
+        assert parse_settings(yaml.safe_load(shown)).scenarios.items() <= own.scenarios.items()
 
 
-@pytest.mark.parametrize("name", ["starter", "cement", "glass"])
+@pytest.mark.parametrize("name", ["starter", "cement", "glass", "gelato"])
 def test_an_example_is_valid_and_says_that_it_is_invented(name):
     folder = ROOT / "examples" / name
     case, settings = read_case(folder), read_settings(folder / "sectorplan.yaml", {})

@@ -54,8 +54,16 @@ def test_the_installed_command_plans_a_case(package, source, mills_folder, tmp_p
     location = call(python, "-c", "import sectorplan.solver as s; print(s.__file__)", cwd=tmp_path)
     assert Path(location).is_relative_to(packages)
     command = python.with_name("sectorplan")
+    call(command, "init", "starter", cwd=tmp_path)  # Fails if a data file is left out of the package.
+    assert not {"flows", "tasks", "tests", "benchmarks"} & {path.name for path in packages.iterdir()}
+    if package is git_url:  # It builds the same wheel, and each install would compile the kernels again.
+        return
     summary = json.loads(call(command, "run", mills_folder, "--no-prefect", "--json", cwd=tmp_path))
     assert (summary["status"], summary["total_cost"]) == ("optimal", pytest.approx(490))
     assert Path(summary["run_dir"], "report.html").exists()
-    call(command, "init", "starter", cwd=tmp_path)  # Fails if a data file is left out of the package.
-    assert not {"flows", "tasks", "tests", "benchmarks"} & {path.name for path in packages.iterdir()}
+
+    (packages / "borrowed.pth").unlink()  # Reading the dependencies' types would take a minute.
+    script = "from sectorplan.pipeline import solve, solver\nreveal_type(solve('case').total_cost)"
+    checker = [sys.executable, "-m", "mypy", "--python-executable", python, "-c", script]
+    said = subprocess.run(checker, cwd=tmp_path, capture_output=True, text=True).stdout
+    assert "float | None" in said and 'no attribute "solver"' in said and "Found 1 error" in said, said

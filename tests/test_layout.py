@@ -8,13 +8,15 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-BELOW_PIPELINE = {"schemas", "tables", "solver", "store", "report"}
+BELOW_PIPELINE = {"schemas", "locations", "tables", "solver", "audit", "store", "report"}
 MAY_IMPORT = {
     "schemas": set(),
-    "tables": {"schemas"},
+    "locations": {"schemas"},
+    "tables": {"schemas", "locations"},
+    "audit": {"schemas"},
     "solver": {"schemas"},
-    "store": {"schemas", "tables"},
-    "report": {"schemas", "store"},
+    "store": {"schemas", "locations", "tables"},
+    "report": {"schemas", "tables", "store"},
     "pipeline": BELOW_PIPELINE,
     "tasks": BELOW_PIPELINE | {"pipeline"},
     "flows": BELOW_PIPELINE | {"pipeline", "tasks"},
@@ -46,9 +48,10 @@ def test_a_folder_imports_only_the_layers_below_it(folder):
     assert ("prefect" in libraries) == (folder in ("tasks", "flows"))
 
 
-def test_the_audit_shares_no_code_with_the_solver():
-    ours = [name for name in imports_in(ROOT / "pipeline" / "audit.py") if name.startswith("sectorplan")]
-    assert ours == ["sectorplan.schemas.case.Case"]
+def test_the_audit_and_the_recomputed_bound_share_nothing_but_the_case_with_the_solver():
+    ours = {name for name in imports_in(*(ROOT / "audit").rglob("*.py")) if name.startswith("sectorplan")}
+    assert "sectorplan.schemas.case.Case" in ours
+    assert all(name.startswith(("sectorplan.audit.", "sectorplan.schemas.case.")) for name in ours)
 
 
 def test_every_source_folder_is_packaged():

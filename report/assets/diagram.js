@@ -1,76 +1,106 @@
-// Plants on the left, customers on the right, and a ribbon for each route. Returns notes on what is merged.
+// A column for each stage of plants, customers on the right, and a ribbon for each route. Returns notes on what is merged.
+const MOST_NODES = 30, MOST_STAGES = 4, GROUP = -1;
+
 function drawDiagram(svg, routes, width, pick) {
-  const MOST = 30, OTHERS = -1, GAP = 6, LINE = 11, narrow = width < 600, inset = narrow ? 108 : 240;
-  const whole = routes.reduce((sum, route) => sum + route.quantity, 0), notes = ["A wider ribbon carries more."];
+  const narrow = width < 600, columns = columnsOf(routes), nodes = columns.flat(), last = columns.length - 1;
+  const nodeOf = new Map(nodes.flatMap((node) => node.members.map((place) => [place, node])));
+  const links = totals(routes, (route) => nodes.indexOf(nodeOf.get(route.plant)) * nodes.length + nodes.indexOf(nodeOf.get(route.to)))
+    .map(([key, quantity]) => ({ from: nodes[Math.floor(key / nodes.length)], to: nodes[key % nodes.length], quantity }));
+  const [left, right] = narrow ? (last > 1 ? [72, 92] : [108, 108]) : [last > 1 ? 200 : 240, 240];
+  columns.forEach((column, stage) => column.forEach((node) => { node.x = left + ((width - left - right) * stage) / Math.max(last, 1); }));
+  const { scale, height } = stack(columns, links);
+  svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
 
-  // Too many to name are put into groups, each named after its largest member.
-  const nodesOf = (kind, groupOf) => {
-    const ranked = totals(routes, (route) => route[kind]), groups = new Map();
-    ranked.forEach(([code, quantity], rank) => {
-      const key = ranked.length > MOST + 1 ? groupOf(code, rank) : rank;
-      if (!groups.has(key)) groups.set(key, { members: [], quantity: 0 });
-      groups.get(key).members.push(code);
-      groups.get(key).quantity += quantity;
-    });
-    return [...groups.values()].map(({ members, quantity }) => ({
-      members, quantity, name: data.names[kind][members[0]], code: members.length > 1 ? OTHERS : members[0],
-      more: members.length > 1 ? ` +${(members.length - 1).toLocaleString("en")}` : "",
-    }));
-  };
-  const rankIn = (nodes) => {
-    const ranks = new Map(nodes.flatMap((node, rank) => node.members.map((code) => [code, rank])));
-    return (code) => ranks.get(code);
-  };
-  const bySize = (code, rank) => Math.min(rank, MOST), plants = nodesOf("plant", bySize), plantRank = rankIn(plants);
-  const mainPlant = new Map([...routes].reverse().map((route) => [route.customer, plantRank(route.plant)]));
-  const customers = nodesOf("customer", plants.length > 4 ? (code) => mainPlant.get(code) : bySize);
-  if ([...plants, ...customers].some((node) => node.more)) {
-    const how = plants.length > 4 ? "the smallest plants, or customers with the same main plant" : "the smallest customers";
-    notes.push(`A name with + stands for a group: ${how}. Choose a plant or a customer to see more.`);
+  const forward = links.filter(({ from, to }) => from.x < to.x), others = links.filter((link) => !forward.includes(link));
+  for (const link of forward.sort((a, b) => a.to.top - b.to.top)) [link.start, link.from.out] = [link.from.out, link.from.out + link.quantity * scale];
+  for (const link of forward.sort((a, b) => a.from.top - b.from.top)) [link.end, link.to.in] = [link.to.in, link.to.in + link.quantity * scale];
+  for (const link of [...forward, ...others]) {
+    const { from, to, quantity } = link, colour = colourOf.get(from.code) ?? "#8996a5";
+    const look = from.x < to.x ? { class: "ribbon", fill: colour, d: ribbon(link, scale) } : { class: "route back", stroke: colour, d: arc(link) };
+    hinted(shape(svg, "path", look), `${from.name}${from.more} to ${to.name}${to.more}: ${amount(quantity)}`);
   }
+  columns.forEach((column, stage) => column.forEach((node) => {
+    const isPlant = node.members[0] < PLANTS, fill = (isPlant && colourOf.get(node.code)) || "#566577";
+    const mark = shape(svg, "rect", { x: node.x - 4, y: node.top, width: 8, height: node.tall, fill });
+    hinted(mark, `${node.name}${node.more}: ${amount(node.quantity)}`);
+    if (isPlant && node.code !== GROUP) mark.onclick = () => pick(node.code);
+    const name = shortened(node.name, narrow ? (last > 1 ? 10 : 14) - node.more.length : 16) + node.more;
+    const where = { x: node.x + (stage ? 9 : -9), y: node.top + node.tall / 2 + 4, "text-anchor": stage ? "start" : "end" };
+    const isInner = stage && stage < last;
+    shape(svg, "text", { class: isInner ? "inner" : "", ...where }, narrow || (isInner && last > 2) ? name : `${name} · ${amount(node.quantity)}`);
+  }));
+  return [
+    "A wider ribbon carries more.",
+    last > 1 && "A plant stands one column after its main supplier.",
+    others.length && "Dashed lines are transfers within a column, or back to an earlier one.",
+    nodes.some((node) => node.more) && "A name with + stands for a group: the smallest of a column, or customers with the same main plant. Choose a plant or a customer to see more.",
+  ];
+}
 
-  // A customer sits opposite its main plant, so that few ribbons cross.
-  const sizeRank = rankIn(customers), main = (node) => mainPlant.get(node.members[0]);
-  for (const customer of customers) customer.pull = 0;
-  for (const route of routes) {
-    const customer = customers[sizeRank(route.customer)];
-    customer.pull += (plantRank(route.plant) * route.quantity) / customer.quantity;
+// A plant that receives half of what it sends, or more, comes one stage after the plant that sends it the most.
+function columnsOf(routes) {
+  const sent = new Map(totals(routes, (route) => route.plant)), received = new Map(totals(routes, (route) => route.to));
+  const main = mainPlants(routes), size = (place) => Math.max(sent.get(place) ?? 0, received.get(place) ?? 0);
+  const stageOf = (plant, after = []) =>
+    after.includes(plant) || 2 * (received.get(plant) ?? 0) < size(plant) ? 0 : 1 + stageOf(main.get(plant), [...after, plant]);
+  const stages = Array.from({ length: MOST_STAGES + 1 }, () => []);
+  for (const place of [...new Set([...sent.keys(), ...received.keys()])].sort((a, b) => size(b) - size(a))) {
+    stages[place < PLANTS ? Math.min(stageOf(place), MOST_STAGES - 1) : MOST_STAGES].push(place);
   }
-  const customerRank = rankIn(customers.sort((a, b) => main(a) - main(b) || a.pull - b.pull));
+  const bySize = (place, rank) => Math.min(rank, MOST_NODES), customers = stages.pop();
+  const columns = stages.map((plants) => grouped(plants, size, bySize));
+  const groupOf = new Map(columns.flat().flatMap((node) => node.members.map((plant) => [plant, node])));
+  const byPlant = new Set(customers.map((customer) => main.get(customer))).size > 4;
+  columns.push(grouped(customers, size, byPlant ? (customer) => groupOf.get(main.get(customer)) : bySize));
+  return columns.filter((column) => column.length);
+}
 
-  const scale = Math.min(420, 120 + 24 * Math.max(plants.length, customers.length)) / whole;
-  const room = (node) => Math.max(node.quantity * scale, LINE);
-  const needs = (nodes) => nodes.reduce((sum, node) => sum + room(node), 0);
-  const height = Math.max(...[plants, customers].map((nodes) => needs(nodes) + GAP * nodes.length));
-  for (const nodes of [plants, customers]) {
-    const gap = (height - needs(nodes)) / nodes.length;
+// Too many places to name are put into groups, each named after its largest member.
+function grouped(places, size, groupOf) {
+  const groups = new Map();
+  places.forEach((place, rank) => {
+    const key = places.length > MOST_NODES + 1 ? groupOf(place, rank) : rank;
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(place);
+  });
+  return [...groups.values()].map((members) => ({
+    members,
+    quantity: members.reduce((whole, place) => whole + size(place), 0),
+    name: placeNames[members[0]],
+    code: members.length > 1 ? GROUP : members[0],
+    more: members.length > 1 ? ` +${(members.length - 1).toLocaleString("en")}` : "",
+  }));
+}
+
+// Gives each node its top and height. It sits opposite the nodes that supply it, so that few ribbons cross.
+function stack(columns, links) {
+  const GAP = 6, LINE = 11;
+  const scale = Math.min(420, 120 + 24 * Math.max(...columns.map((column) => column.length))) / Math.max(...columns.map(sum));
+  const room = (node) => Math.max(node.quantity * scale, LINE), needs = (column) => column.reduce((whole, node) => whole + room(node), 0);
+  const height = Math.max(...columns.map((column) => needs(column) + GAP * column.length));
+  for (const column of columns) {
+    for (const node of column) {
+      const inward = links.filter(({ from, to }) => to === node && from.x < to.x);
+      node.main = inward[0]?.from.top ?? 0;
+      node.pull = inward.reduce((pull, link) => pull + (link.from.top * link.quantity) / node.quantity, 0);
+    }
+    const gap = (height - needs(column)) / column.length;
     let y = gap / 2;
-    for (const node of nodes) {
-      node.top = node.next = y + (room(node) - node.quantity * scale) / 2;
+    for (const node of column.sort((a, b) => a.main - b.main || a.pull - b.pull)) {
+      node.tall = Math.max(node.quantity * scale, 1);
+      node.top = node.in = node.out = y + (room(node) - node.tall) / 2;
       y += room(node) + gap;
     }
   }
-  svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+  return { scale, height };
+}
 
-  const left = inset, right = width - inset, middle = width / 2;
-  const links = totals(routes, (route) => plantRank(route.plant) * 100 + customerRank(route.customer));
-  for (const [key, quantity] of links.sort((a, b) => a[0] - b[0])) {
-    const from = plants[Math.floor(key / 100)], to = customers[key % 100], thick = quantity * scale;
-    const a = from.next, b = to.next, c = b + Math.max(thick, 0.4), d = a + Math.max(thick, 0.4);
-    const path = `M${left} ${a}C${middle} ${a} ${middle} ${b} ${right} ${b}V${c}C${middle} ${c} ${middle} ${d} ${left} ${d}z`;
-    const ribbon = shape(svg, "path", { class: "ribbon", d: path, fill: colourOf.get(from.code) ?? "#8996a5" });
-    hinted(ribbon, `${from.name}${from.more} to ${to.name}${to.more}: ${amount(quantity)}`);
-    from.next += thick;
-    to.next += thick;
-  }
-  for (const node of [...plants, ...customers]) {
-    const isPlant = plants.includes(node), tall = Math.max(node.quantity * scale, 1);
-    const fill = (isPlant && colourOf.get(node.code)) || "#566577";
-    const mark = shape(svg, "rect", { x: isPlant ? left - 8 : right, y: node.top, width: 8, height: tall, fill });
-    hinted(mark, `${node.name}${node.more}: ${amount(node.quantity)}`);
-    if (isPlant && node.code !== OTHERS) mark.onclick = () => pick(node.code);
-    const where = { x: isPlant ? left - 13 : right + 13, y: node.top + tall / 2 + 4, "text-anchor": isPlant ? "end" : "start" };
-    shape(svg, "text", where, narrow ? shortened(node.name, 14 - node.more.length) + node.more : `${shortened(node.name, 16)}${node.more} · ${amount(node.quantity)}`);
-  }
-  return notes;
+function ribbon({ from, to, start, end, quantity }, scale) {
+  const left = from.x + 4, right = to.x - 4, middle = (left + right) / 2, thick = Math.max(quantity * scale, 0.4);
+  return `M${left} ${start}C${middle} ${start} ${middle} ${end} ${right} ${end}v${thick}C${middle} ${end + thick} ${middle} ${start + thick} ${left} ${start + thick}z`;
+}
+
+function arc({ from, to }) {
+  const start = from.top + from.tall / 2, end = to.top + to.tall / 2, out = 24 + Math.abs(end - start) / 6;
+  return `M${from.x + 4} ${start}C${from.x + out} ${start - 6} ${to.x + out} ${end + 6} ${to.x + 4} ${end}`;
 }

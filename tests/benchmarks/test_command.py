@@ -70,3 +70,13 @@ def test_the_independent_model_passes_our_plan_and_fails_an_altered_one(command,
     shipments = run / "plan" / "shipments.parquet"
     pd.read_parquet(shipments).iloc[1:].to_parquet(shipments)
     assert "demand: 1 rows broken" in json.loads(module("benchmarks.check_plan", case, run).stdout)["faults"]
+
+
+def test_only_a_proved_value_makes_a_cheaper_plan_a_fault(tmp_path):
+    run = {"section": "published", "seed": None, "solver": "certified", "limit": 10, "status": "feasible"}
+    run |= {"total_cost": 990, "lower_bound": 891, "optimum": 1000}
+    results = tmp_path / "results.jsonl"
+    results.write_text("\n".join(json.dumps(run | {"case": str(p), "proved": p}) for p in (False, True)))
+    printed = module("benchmarks", "--tables-only", "--results", results).stdout
+    assert "| False | 1,000 (best known) | -1.000%, gap 10.00% |" in printed
+    assert "Faults: 1." in printed and "True, certified: the published optimum is 1000, not 990" in printed

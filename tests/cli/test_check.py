@@ -41,3 +41,27 @@ def test_the_config_beside_the_tables_is_used(check, tmp_path):
     (tmp_path / "sectorplan.yaml").write_text("input: {tables: {demand: {columns: {quantity: tonnes}}}}")
     report = json.loads(check("customer,tonnes\nK,2\n", "--json").stdout)
     assert (report["valid"], report["tables"]) == (True, {"production": 1, "demand": 1, "lanes": 2})
+
+
+def test_each_table_is_listed_as_it_was_understood_even_beside_faults(check, tmp_path):
+    (tmp_path / "sectorplan.yaml").write_text("input: {tables: {demand: {columns: {quantity: tonnes}}}}")
+    listing = (
+        "  from demand.csv: 1 row, header in row 2\n"
+        "    used: customer, quantity = 'tonnes'\n"
+        "    ignored: 'region'\n"
+    )
+    assert listing in check("Plan\ncustomer,region,tonnes\nK,east,2\n").stdout
+    assert listing in check("Plan\ncustomer,region,tonnes\nK,east,-2\n").stdout
+
+
+def test_a_command_that_fails_still_answers_in_json(command, free_port):
+    dead = f"postgresql://planner@127.0.0.1:{free_port()}/warehouse"
+    for arguments, code, words in [
+        (("check", dead), 1, "does not answer"),
+        (("export", "nowhere", "model.txt"), 2, "must end in .mps or .lp"),
+        (("publish", "nowhere", dead), 2, "nowhere"),
+        (("history", "nowhere"), 2, "nowhere"),
+    ]:
+        done = command(*arguments, "--json")
+        [problem] = json.loads(done.stdout)["problems"]
+        assert done.returncode == code and words in str(problem)

@@ -3,10 +3,13 @@
 import json
 import os
 from contextlib import suppress
+from urllib.parse import urlsplit
 
 import httpx
 import pytest
 import s3fs
+from sectorplan.locations import paths
+from sectorplan.locations.paths import locate
 from sectorplan.pipeline import InputError, solve
 from sectorplan.pipeline.monitor import Monitor
 from sectorplan.pipeline.replaying import replay_run
@@ -15,8 +18,8 @@ from sectorplan.store import locking
 from sectorplan.store.listing import latest_plan
 from sectorplan.store.stored import StoredRun
 from sectorplan.store.writing import prepare_parent
-from sectorplan.tables import places
-from sectorplan.tables.places import locate
+
+from ..relay import Relay
 
 KEY, SECRET = "made-up-key", "made-up-secret"
 
@@ -113,10 +116,44 @@ def test_what_is_not_there_is_named_and_no_bucket_is_made(s3):
 def test_storage_that_does_not_answer_is_a_passing_error_and_no_fault_of_the_input(free_port, monkeypatch):
     monkeypatch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{free_port()}")
     monkeypatch.setenv("AWS_MAX_ATTEMPTS", "1")
-    monkeypatch.setattr(places, "RETRY_SECONDS", ())
+    monkeypatch.setattr(paths, "RETRY_SECONDS", ())
     with pytest.raises(OSError) as caught:
         solve("s3://plans/data")
-    assert places.is_passing(caught.value)
+    assert paths.is_passing(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("status", "code", "passes"),
+    [
+        (500, "InternalError", True),
+        (500, "", True),
+        (502, "", True),
+        (503, "SlowDown", True),
+        (400, "RequestTimeout", True),
+        (400, "BadDigest", True),
+        (400, "IncompleteBody", True),
+        (409, "OperationAborted", True),
+        (403, "AccessDenied", False),
+        (400, "EntityTooLarge", False),
+        (501, "NotImplemented", False),
+    ],
+)
+def test_only_an_error_that_may_pass_is_tried_again(s3, endpoint, monkeypatch, status, code, passes):
+    body = f"<Error><Code>{code}</Code><Message>Not now</Message></Error>" if code else ""
+    answer = f"HTTP/1.1 {status} No\r\nContent-Length: {len(body)}\r\nConnection: close\r\n\r\n{body}"
+    failing = [answer.encode()]
+
+    def fail_once(piece):
+        return failing.pop() if failing and b"the content" in piece else None
+
+    # The libraries' own few retries would hide ours.
+    monkeypatch.setenv("AWS_MAX_ATTEMPTS", "1")
+    monkeypatch.setattr(s3fs.S3FileSystem, "retries", 1)
+    monkeypatch.setattr(paths, "RETRY_SECONDS", (0,))
+    with Relay(urlsplit(endpoint).port, fail_once) as relay, suppress(OSError):
+        monkeypatch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{relay.port}")
+        locate("s3://plans/file").write(b"the content")
+    assert not failing and s3.exists("plans/file") == passes
 
 
 @pytest.mark.parametrize(

@@ -17,9 +17,7 @@ import pytest
 from sectorplan.pipeline import solve
 from sectorplan.pipeline.verifying import verify_run
 
-
-def manifest_of(output):
-    return json.loads(Path(json.loads(output)["run_dir"], "manifest.json").read_text())
+from .api import manifest_of
 
 
 def flow_state(url, manifest):
@@ -83,16 +81,16 @@ import errno, json, sys
 from pathlib import Path
 from prefect import flow
 from sectorplan.flows.planning import plan
-from sectorplan.tables.places import Place
+from sectorplan.locations.paths import AnyPath
 from sectorplan.tasks import stages
 
 def away_once(method, name):
-    real, left = getattr(Place, method), [OSError(errno.EIO, "away")]
-    def call(place, *arguments):
-        if place.name == name and left:
+    real, left = getattr(AnyPath, method), [OSError(errno.EIO, "away")]
+    def call(path, *arguments):
+        if path.name == name and left:
             raise left.pop()
-        return real(place, *arguments)
-    setattr(Place, method, call)
+        return real(path, *arguments)
+    setattr(AnyPath, method, call)
 
 away_once("read", "demand.csv")
 away_once("write", "coefficients.parquet")
@@ -123,18 +121,6 @@ def test_a_server_that_does_not_answer_is_a_clear_error(command, mills_folder):
         done = command("run", mills_folder, PREFECT_API_URL=f"http://me:secret@{address}/api")
     assert done.returncode == 2 and f"http://{address}/api does not answer" in done.stderr
     assert "secret" not in done.stderr and "Traceback" not in done.stderr
-
-
-@pytest.fixture(scope="module")
-def home(prefect_url, tmp_path_factory):
-    """A PREFECT_HOME of its own. Copying the shared server's database saves creating one."""
-    folder = tmp_path_factory.mktemp("home")
-    with (
-        closing(sqlite3.connect(Path(os.environ["PREFECT_HOME"], "prefect.db"))) as source,
-        closing(sqlite3.connect(folder / "prefect.db")) as copy,
-    ):
-        source.backup(copy)
-    return folder
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="finds processes in /proc")
@@ -171,13 +157,13 @@ def test_the_server_process_ends_when_its_parent_is_gone(home):
     assert ended.returncode == 0 and ended.stdout.strip().isdigit()
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="finds processes in /proc")
-def test_a_run_outlives_its_server(start_command, hard_folder, home):
-    environment = {"PREFECT_HOME": str(home), "PREFECT_CLIENT_MAX_RETRIES": "0"}
-    process = start_command("run", hard_folder, "--json", "--max-iterations", 3, **environment)
-    next(line for line in process.stderr if line.startswith("iteration   1"))
-    [server] = servers_using(home)
-    os.kill(int(server), signal.SIGKILL)
-    output, errors = process.communicate(timeout=300)
-    assert (process.returncode, manifest_of(output)["iterations"]) == (0, 3)
-    assert "did not record every task run" in errors and "Traceback" not in errors
+def test_the_server_process_does_not_read_its_standard_input():
+    """On Windows, such a read would block the loading of NumPy."""
+    script = (
+        "import os; from sectorplan.flows.server_process import detach_input; "
+        "pipe = detach_input(); print(os.read(0, 9), os.read(pipe, 9))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], input=b"parent").split() == [
+        b"b''",
+        b"b'parent'",
+    ]

@@ -9,58 +9,14 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-import httpx
 import pytest
 from sectorplan.flows.serving import schedule_of
+from sectorplan.locations.database import transaction
 from sectorplan.pipeline import InputError
 from sectorplan.pipeline.verifying import verify_run
 from sectorplan.store.stored import StoredRun
 
 ROOT = Path(__file__).parents[2]
-FINAL = ("COMPLETED", "FAILED", "CANCELLED", "CRASHED")
-
-
-class Api:
-    def __init__(self, url, wait_for):
-        self.client, self.wait_for = httpx.Client(base_url=url, timeout=60), wait_for
-
-    def send(self, method, path, **options):
-        """The server answers 503 while its SQLite database is locked. Prefect's own client retries too."""
-
-        def attempt():
-            response = self.client.request(method, path, **options)
-            return response.status_code != 503 and response
-
-        return self.wait_for(attempt).raise_for_status()
-
-    def post(self, path, **body):
-        return self.send("POST", path, json=body).json()
-
-    def deployment(self, name):
-        return self.wait_for(
-            lambda: self.post("/deployments/filter", deployments={"name": {"any_": [name]}})
-        )[0]
-
-    def ended(self, flow_run_id):
-        def look():
-            run = self.send("GET", f"/flow_runs/{flow_run_id}").json()
-            return run["state_type"] in FINAL and run
-
-        return self.wait_for(look)
-
-    def of(self, kind, flow_run_id):
-        return self.post(f"/{kind}/filter", flow_runs={"id": {"any_": [flow_run_id]}})
-
-    def cancel(self, flow_run_id):
-        """What the button in the UI sends."""
-        self.post(f"/flow_runs/{flow_run_id}/set_state", state={"type": "CANCELLING"}, force=True)
-
-
-@pytest.fixture
-def api(prefect_url, wait_for):
-    api = Api(prefect_url, wait_for)
-    with api.client:
-        yield api
 
 
 def test_a_served_schedule_fires_reads_afresh_and_a_cancelled_run_resumes(
@@ -129,6 +85,31 @@ def test_a_served_schedule_fires_reads_afresh_and_a_cancelled_run_resumes(
     assert api.ended(resumed.flow_run_id)["state_type"] == "COMPLETED" and verify_run(folder).faults == []
 
 
+def test_a_served_flow_reads_from_postgresql_and_publishes_to_it(
+    api, start_command, mills, prefect_url, postgres_url, wait_for, tmp_path
+):
+    with transaction(postgres_url, writing=True) as connection:
+        for name, table in mills.items():
+            table.to_sql(name, connection, index=False)
+    environment = {"PREFECT_API_URL": prefect_url, "PREFECT_RUNNER_POLL_FREQUENCY": "1"}
+    server = start_command("serve", postgres_url, "--publish", postgres_url, **environment)
+    deployment = api.deployment(postgres_url.rpartition("/")[2])
+    run = api.ended(api.post(f"/deployments/{deployment['id']}/create_flow_run")["id"])
+    server.terminate()
+    assert run["state_type"] == "COMPLETED", run["state"]["message"]
+    with transaction(postgres_url) as connection:
+        query = (
+            "select flow_run_id, data, sum(discounted) from sectorplan_runs join sectorplan_costs using (run)"
+        )
+        assert connection.exec_driver_sql(f"{query} group by 1, 2").all() == [(run["id"], postgres_url, 490)]
+    wait_for(lambda: "publish the run" in {task["name"] for task in api.of("task_runs", run["id"])})
+
+    [manifest] = tmp_path.glob("runs/*/manifest.json")
+    logs = api.post("/logs/filter", logs={"flow_run_id": {"any_": [run["id"]]}})
+    told = [deployment, run, logs, manifest.read_text(), server.communicate(timeout=120)]
+    assert logs and os.environ["PGPASSWORD"] not in json.dumps(told)
+
+
 def test_a_cancel_in_the_ui_also_stops_the_command(api, start_command, hard_folder, prefect_url, tmp_path):
     process = start_command("run", hard_folder, "--json", "--time-limit", 600, PREFECT_API_URL=prefect_url)
     next(line for line in process.stderr if line.startswith("iteration   2"))
@@ -153,6 +134,7 @@ def test_prefect_yaml_deploys_to_a_work_pool_whose_worker_plans(api, prefect_url
 
     prefect("work-pool", "create", "sectorplan", "--type", "process")
     prefect("deploy", "--all")
+    assert api.deployment("nightly")["global_concurrency_limit"] is None  # A restart would lose its lease.
     assert api.deployment("resume")["work_pool_name"] == "sectorplan"
     flow_run_id = api.post(f"/deployments/{api.deployment('nightly')['id']}/create_flow_run")["id"]
     prefect("worker", "start", "--pool", "sectorplan", "--run-once")

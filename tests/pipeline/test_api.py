@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from sectorplan.pipeline import AuditError, InputError, Settings, running, solve
+from sectorplan.pipeline import AuditError, InputError, Result, Settings, running, solve
+from sectorplan.pipeline.verifying import verify_run
 
 
 @pytest.mark.parametrize("method", ["certified", "classic"])
@@ -75,3 +76,39 @@ def test_a_plan_that_fails_the_audit_is_neither_returned_nor_written(mills, new_
 
 def test_the_example_is_proved():
     assert solve(Path(__file__).parents[2] / "examples" / "cement").status == "optimal"
+
+
+def test_out_writes_a_run_folder_that_opens_as_the_same_result(mills, tmp_path):
+    in_memory, written = solve(mills), solve(mills, out=tmp_path / "runs")
+    [folder] = (tmp_path / "runs").iterdir()
+    assert (in_memory.run_dir, written.run_dir) == (None, str(folder))
+    assert (folder / "report.html").exists() and verify_run(folder).faults == []
+    opened = Result.open(folder)
+    assert (opened.status, opened.total_cost, opened.plan.keys()) == ("optimal", 490, in_memory.plan.keys())
+    for name, table in in_memory.plan.items():
+        pd.testing.assert_frame_equal(opened.plan[name], table.reset_index(drop=True))
+    assert solve(mills, out=tmp_path / "runs", warm_start="latest").total_cost == 490
+
+
+def test_a_run_of_the_first_release_opens_as_a_result():
+    folder = Path(__file__).parents[1] / "store" / "formats" / "1"
+    opened = Result.open(folder)
+    assert opened.total_cost == json.loads((folder / "manifest.json").read_text())["total_cost"]
+    assert opened.plan["costs"].discounted.sum() == pytest.approx(opened.total_cost)
+
+
+def test_a_notebook_shows_a_summary_with_names_as_text(mills):
+    shown = solve({name: table.replace("north", "<b>") for name, table in mills.items()})._repr_html_()
+    assert "490.00" in shown and "&lt;b&gt;: base<br>south: base" in shown
+    mills["demand"].loc[2] = ["island", 1]
+    shown = solve(mills)._repr_html_()
+    assert "infeasible" in shown and "island" in shown and "Total cost" not in shown
+
+
+@pytest.mark.parametrize(("in_notebook", "lines"), [(False, 2), (True, 1)])
+def test_progress_is_shown_on_request(hard_folder, capsys, monkeypatch, in_notebook, lines):
+    if in_notebook:
+        monkeypatch.setitem(sys.modules, "ipykernel", None)
+    solve(hard_folder, max_iterations=2, progress=True)
+    printed = capsys.readouterr().out
+    assert (printed.count("best cost"), printed.count("\n")) == (2, lines)

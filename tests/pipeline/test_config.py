@@ -66,3 +66,75 @@ def test_a_password_in_any_setting_is_refused_without_being_repeated(tmp_path, t
     with pytest.raises(InputError, match="no password") as raised:
         load_settings(None, tmp_path)
     assert "hunter2" not in str(raised.value)
+
+
+def settings_from(tmp_path, text, encoding="utf-8"):
+    (tmp_path / "sectorplan.yaml").write_bytes(text.encode(encoding))
+    return load_settings(None, tmp_path)
+
+
+@pytest.mark.parametrize("name", ["010", "No", "1_000", "1.50", "12:30", "0x1F", "null", "2027-02-30", "1e3"])
+def test_a_name_is_the_text_that_was_typed(tmp_path, name):
+    text = """
+input: {tables: {demand: {columns: {customer: NAME}, ignore_columns: [NAME]}}}
+scenarios:
+  NAME:
+    close: [NAME]
+  other:
+    pin:
+      NAME: NAME
+"""
+    settings = settings_from(tmp_path, text.replace("NAME", name))
+    demand = settings.input.tables["demand"]
+    assert (demand.columns, demand.ignore_columns) == ({"customer": name}, (name,))
+    assert (settings.scenarios[name].close, settings.scenarios["other"].pin) == ([name], {name: name})
+
+
+def test_a_config_copied_from_a_web_page_is_read(tmp_path):
+    assert settings_from(tmp_path, "report:\n  title: Plan".replace(" ", "\u00a0")).report.title == "Plan"
+
+
+def test_numbers_and_shared_sections_still_read_as_yaml_means_them(tmp_path):
+    text = """
+dask: off
+input:
+  tables:
+    demand: &common {header_row: 3, sheet: 010, file: null, scale: {quantity: 1_000}}
+    lanes: {<<: *common, scale: {unit_cost: 1.50}}
+"""
+    tables = settings_from(tmp_path, text).input.tables
+    assert (tables["demand"].scale, tables["lanes"].scale) == ({"quantity": 1000}, {"unit_cost": 1.5})
+    assert (tables["lanes"].header_row, tables["lanes"].sheet, tables["lanes"].file) == (3, "010", None)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Köln", "cp1252"), ("Пермь", "cp1251"), ("Łódź", "utf-16"), ("Łódź", "utf-8-sig")]
+)
+def test_a_config_is_read_in_the_encodings_that_tables_are(tmp_path, name, encoding):
+    assert settings_from(tmp_path, f"report: {{title: {name}}}", encoding).report.title == name
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "input: {tables: {demand: demand.csv}}",
+            "input.tables.demand is 'demand.csv'. Expected settings by",
+        ),
+        (
+            "input: {tables: {demand: {columns: {customer: {a: b}}}}}",
+            "columns.customer is {'a': 'b'}. Expected",
+        ),
+        ("input: {tables: {demand: {header_row: two}}}", "header_row is 'two'. Expected a whole number."),
+        ("scenarios: {a: {scale: {table: demand}}}", "scenarios.a.scale.by is missing."),
+        ("input:\n\ttables: {}", "line 2: indent with spaces"),
+        ('report: {note: "C:\\data"}', "Use single ones"),
+        ("report: {note: !x y}", "begins with ! needs quotation marks"),
+        ("input: &a {tables: *a}", "holds itself"),
+    ],
+)
+def test_a_fault_is_told_once_and_without_a_librarys_terms(tmp_path, text, message):
+    with pytest.raises(InputError) as raised:
+        settings_from(tmp_path, text)
+    (problem,) = raised.value.problems
+    assert message in problem.message

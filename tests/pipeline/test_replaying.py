@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from sectorplan.pipeline import InputError, solve
 from sectorplan.pipeline.monitor import Monitor
+from sectorplan.pipeline.provenance import changes_since
 from sectorplan.pipeline.replaying import replay_run
 from sectorplan.store.stored import StoredRun
 
@@ -54,3 +55,17 @@ def test_the_latest_run_is_the_newest_with_a_plan_and_the_first_starts_cold(mill
     assert StoredRun(new_run(mills, warm_start="latest")).manifest.warm_start.run_dir == str(newest)
     with pytest.raises(InputError, match="has no plan"):
         new_run(mills, warm_start=infeasible)
+
+
+def test_replay_says_when_the_solver_or_the_processor_differs(command, mills, new_run):
+    path = new_run(mills) / "manifest.json"
+    assert list(changes_since(StoredRun(path.parent).manifest)) == []
+    manifest = json.loads(path.read_text()) | {"solver_fingerprint": "ab" * 32, "processor": "sparc v9"}
+    path.write_text(json.dumps(manifest))
+    done = command("replay", path.parent)
+    assert done.returncode == 0 and "The replay matches" in done.stdout
+    assert "had the solver abababababab" in done.stdout and "had the processor sparc v9" in done.stdout
+
+    path.write_text(json.dumps(manifest | {"total_cost": 489}))
+    done = command("replay", path.parent)
+    assert done.returncode == 1 and "had the solver abababababab" in done.stdout

@@ -11,7 +11,9 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from sectorplan.pipeline import InputError, Settings, checkpoint
+from sectorplan.locations.paths import AnyPath
+from sectorplan.pipeline import InputError, Settings
+from sectorplan.pipeline.loop import checkpoint
 from sectorplan.pipeline.monitor import Monitor
 from sectorplan.pipeline.replaying import replay_run
 from sectorplan.pipeline.resuming import resumption
@@ -19,7 +21,6 @@ from sectorplan.pipeline.running import NewRun, run_plainly
 from sectorplan.pipeline.verifying import verify_run
 from sectorplan.store.stored import StoredRun
 from sectorplan.tables import read_case
-from sectorplan.tables.places import Place
 
 ITERATIONS = 3
 
@@ -111,15 +112,15 @@ def test_a_run_killed_at_20_seeded_moments_resumes_to_the_same_plan(
 
 def test_a_disk_that_fills_midway_loses_nothing(mills, new_run, resume, same_result, tmp_path, monkeypatch):
     """Also when it fills again during the resume."""
-    write, room = Place.write, [10**6]
+    write, room = AnyPath.write, [10**6]
 
-    def limited(place, content):
+    def limited(path, content):
         room[0] -= 1
         if room[0] < 0:
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-        write(place, content)
+        write(path, content)
 
-    monkeypatch.setattr(Place, "write", limited)
+    monkeypatch.setattr(AnyPath, "write", limited)
     unbroken = new_run(mills, method="classic")
     writes, first = 10**6 - room[0], len(mills) + 2  # the inputs, the history and the manifest
     for allowed in range(first, writes, 3):
@@ -209,14 +210,14 @@ def test_a_proved_result_is_left_as_it_is(mills, new_run, resume, time_limit):
 
 
 def test_a_resume_that_fails_at_once_leaves_a_finished_run_sound(finished, resume, monkeypatch):
-    write = Place.write
+    write = AnyPath.write
 
-    def all_but_the_manifest(place, content):
-        if str(place) == str(finished / "manifest.json"):
+    def all_but_the_manifest(path, content):
+        if str(path) == str(finished / "manifest.json"):
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-        write(place, content)
+        write(path, content)
 
-    monkeypatch.setattr(Place, "write", all_but_the_manifest)
+    monkeypatch.setattr(AnyPath, "write", all_but_the_manifest)
     with pytest.raises(OSError):
         resume(finished, time_limit=5)
     assert verify_run(finished).faults == []
@@ -226,7 +227,7 @@ def test_a_resume_that_fails_at_once_leaves_a_finished_run_sound(finished, resum
 def test_without_a_usable_checkpoint_it_begins_at_the_best_plan(finished, resume, monkeypatch, mishap):
     before, notes = StoredRun(finished).manifest, []
     if mishap == "upgrade":
-        monkeypatch.setattr(checkpoint, "solver_version", lambda: b"a later release")
+        monkeypatch.setattr(checkpoint, "header", lambda: b"a later release")
     else:
         shutil.rmtree(finished / "checkpoints")
     monitor = stopping_after(1)

@@ -31,3 +31,32 @@ def two_years():
 def awkward(mills):
     """The tables, and the names in them that are in the plan."""
     return {name: table.replace(AWKWARD) for name, table in mills.items()}, list(AWKWARD.values())
+
+
+CHAIN = {
+    "production": "plant,product,capacity,unit_cost,hours\nmill,part,99,1,0\nmill,widget,99,2,2",
+    "capacities": "plant,measure,capacity\nmill,hours,20",
+    "components": "product,component,rate\nwidget,part,2",
+    "handling": "plant,product,unit_cost\nhub,widget,1",
+    "storage": "plant,product,unit_cost\nhub,widget,0.5",
+    "transfers": "origin,destination,unit_cost\nmill,hub,3",
+    "variants": "plant,fixed_cost\nmill,40\nhub,20",
+    "demand": "customer,product,period,quantity\nnear,widget,1,4\nfar,widget,2,15",
+    "lanes": "plant,customer,unit_cost,km,co2\nmill,near,1,30,0\nhub,far,2,120,1",
+    "limits": "measure,maximum,price\nco2,50,0.4",
+    "service": "period,max_km,share\n1,50,0.5",
+    "plants": "plant,latitude,longitude\nmill,48,10\nhub,50,14",
+    "customers": "customer,latitude,longitude\nnear,48.2,10.2\nfar,51,14.5",
+}
+
+
+@pytest.fixture
+def tables():
+    """DataFrames from the texts of CSV files."""
+    return lambda **texts: {name: pd.read_csv(StringIO(text)) for name, text in texts.items()}
+
+
+@pytest.fixture
+def chain(tables):
+    """The mill has hours for 10 widgets a period. Near gets 4 of the first 9, and the hub keeps 5 for far."""
+    return tables(**CHAIN)

@@ -7,6 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from sectorplan.pipeline.monitor import Monitor
+from sectorplan.pipeline.running import run_plainly
+from sectorplan.pipeline.studies.scenarios import prepare_study
+from sectorplan.schemas.settings import parse_settings
+from sectorplan.tables import read_case
 from selenium import webdriver
 from selenium.webdriver.support.ui import Select
 
@@ -37,10 +42,10 @@ class Page:
     def __init__(self, browser):
         self.browser, self.opened = browser, set()
 
-    def open(self, folder, width=1280):
+    def open(self, folder, width=1280, file="report.html"):
         size = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
         self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
-        self.opened.add(address := (folder / "report.html").as_uri())
+        self.opened.add(address := (folder / file).as_uri())
         self.browser.get(address)
 
     def all(self, selector):
@@ -50,6 +55,12 @@ class Page:
         """Of the elements in sight."""
         script = "return [...document.querySelectorAll(arguments[0])].filter(e => e.getClientRects().length)"
         return self.browser.execute_script(f"{script}.map(e => e.textContent)", selector)
+
+    def hints(self, selector):
+        return sorted(element.get_attribute("textContent") for element in self.all(selector))
+
+    def fits(self, width):
+        return self.browser.execute_script("return document.documentElement.scrollWidth") <= width
 
     def choose(self, name, text):
         Select(self.all(f"#{name}")[0]).select_by_visible_text(text)
@@ -76,8 +87,7 @@ def test_the_filters_choose_what_the_map_shows(page, new_run):
         page.choose(f"flow-{key}", name)
         shipments = shipments[shipments[key] == name]
         routes = shipments.groupby(["plant", "customer"]).quantity.sum()
-        hints = [route.get_attribute("textContent") for route in page.all(".route")]
-        assert sorted(hints) == [
+        assert page.hints(".route") == [
             f"{plant} to {to}: {sent:,.0f} units" for (plant, to), sent in routes.items()
         ]
         assert page.texts("#flow-summary")[0].startswith(f"{routes.sum():,.0f} units from")
@@ -137,5 +147,61 @@ def test_a_plan_that_ships_nothing_opens(page, new_run, mills):
 
 def test_the_page_fits_a_phone_and_prints(page, new_run):
     page.open(new_run(CEMENT), width=360)
-    assert page.browser.execute_script("return document.documentElement.scrollWidth") <= 360
+    assert page.fits(360)
     assert page.browser.print_page().startswith("JVBER")  # %PDF
+
+
+def test_each_stage_is_on_the_map_and_in_the_diagram(page, new_run, chain):
+    page.open(new_run(chain), width=360)
+    routes = ["hub to far: 15 units", "mill to hub: 15 units", "mill to near: 4 units"]
+    assert (page.hints(".route"), page.hints(".route.transfer"), page.fits(360)) == (
+        routes,
+        routes[1:2],
+        True,
+    )
+    page.choose("flow-view", "Diagram")
+    assert page.hints(".ribbon") == routes
+    left = {
+        mark.get_attribute("textContent").split(":")[0]: mark.rect["x"] for mark in page.all(".diagram rect")
+    }
+    assert left["mill"] < left["hub"] < left["far"] == left["near"]
+    page.choose("flow-period", "1")
+    assert page.hints(".ribbon") == ["mill to hub: 5 units", "mill to near: 4 units"]
+
+
+def test_single_sourcing_shows_territories(page, new_run, mills):
+    mills["plants"] = mills["production"][["plant"]].assign(latitude=[52, 48, 50], longitude=[10, 10, 6])
+    mills["customers"] = mills["demand"][["customer"]].assign(
+        latitude=[51, 49], longitude=11, sourcing="single"
+    )
+    page.open(new_run(mills))
+    assert page.texts("#serving td:nth-child(3)")[:2] == ["north", "south"]
+    north, south = sorted(page.all(".territory"), key=lambda area: area.get_attribute("textContent"))
+    assert north.rect["y"] + north.rect["height"] <= south.rect["y"] + 1
+
+
+def test_flows_are_expected_until_a_future_is_chosen(page, new_run, mills, tables):
+    demand = "customer,future,quantity\nport,low,10\nport,high,50\ntown,,0"
+    page.open(new_run(mills | tables(futures="future,probability\nlow,0.75\nhigh,0.25", demand=demand)))
+    assert page.hints(".ribbon") == ["north to port: 20 units"]
+    page.choose("flow-future", "high")
+    assert page.hints(".ribbon") == ["north to port: 50 units"]
+
+
+@pytest.mark.parametrize("width", [1280, 360])
+def test_the_studys_page_draws_its_curve_and_leads_to_each_run(page, awkward, tmp_path, width):
+    tables, (north, south, *_) = awkward
+    sweep = {"scale": {"table": "demand", "by": [0.5, 1, 3]}}
+    settings = parse_settings({"gap": 0, "scenarios": {north: sweep, "shut": {"close": north}}})
+    study = prepare_study(read_case(tables), settings, str(tmp_path), "mills")
+    entries = study.run(run_plainly, Monitor())
+    page.open(Path(study.write(entries, Monitor())["page"]).parent, width, "study.html")
+
+    # At half the demand north alone costs 100 + 25 * 3 + 20 * 6.
+    assert page.texts(".curve td:nth-child(2)")[:3] == ["295", "490", "no plan exists"]
+    assert page.all(".curve .dots.best_cost")[0].get_attribute("d").count("M") == 2
+    assert (page.texts(".curve h2"), page.all("img"), page.fits(width)) == ([north], [], True)
+    assert page.texts("#in-some") == [f"In some (3){north}, {south}, west"]
+    page.opened.add((Path(entries[-1]["run_dir"]) / "report.html").as_uri())
+    page.browser.find_element("link text", "shut").click()
+    assert "Scenario: shut" in page.texts(".badge")

@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from sectorplan.report import limits, shipments, verdict
+from sectorplan.report.charts import labelled, progress_chart
+from sectorplan.report.cost_to_serve import cost_to_serve
 from sectorplan.report.facts import Facts
+from sectorplan.report.futures import future_table
 from sectorplan.report.geography import SIZE, View
-from sectorplan.report.progress import progress_chart
-from sectorplan.report.words import in_currency, number, percent, rounded, whole_percent
+from sectorplan.report.phrases import in_currency, number, percent, rounded, whole_percent
 from sectorplan.store.stored import StoredRun
 
 
@@ -17,7 +19,7 @@ def rows(grid):
 
 def test_cost_to_serve_shares_out_the_whole_cost(new_run, two_years):
     facts = Facts(StoredRun(new_run(two_years)))
-    far, near = facts.cost_to_serve.to_dict("records")
+    far, near = cost_to_serve(facts).to_dict("records")
     # In discounted units far gets 20 + 25 = 45 and near 40 + 25 = 65, which share the fixed 135.
     # Far's freight is 20 * 4 + 25 * 6, by year 2's own lane, and it lacks 10 * 0.5 at 50.
     fixed = 135 * 45 / 110
@@ -35,7 +37,10 @@ def test_a_full_plant_shows_what_one_more_unit_saves(new_run, two_years):
         ["mill", "2", "42"]
     ]  # 50 - 2 - 6
     assert rows(limits.shortage_grid(facts)) == [["far", "2", "10", "17%", "50"]]
-    assert [figure for _, figure, _ in verdict.key_figures(facts)][2:] == ["94%", "80%"]  # 160 of 170, of 200
+    assert [figure for _, figure, _ in verdict.key_figures(facts, future_table(facts))][2:] == [
+        "94%",
+        "80%",
+    ]  # 160 of 170, of 200
 
 
 @pytest.mark.parametrize(
@@ -116,3 +121,8 @@ def test_figures_read_as_people_write_them():
     assert [percent(v) for v in (0, 4e-7, 9.9e-5, 0.125)] == ["0.00%", "<0.0001%", "0.0099%", "12.50%"]
     assert [whole_percent(v) for v in (0, 0.001, 0.999, 1)] == ["0%", "<1%", ">99%", "100%"]
     assert [in_currency("-5", "€"), in_currency("5", "USD"), in_currency("5", "")] == ["-€5", "5 USD", "5"]
+
+
+def test_a_curves_values_are_labelled_as_they_were_typed():
+    assert labelled([0.8, 1, 1.5, 12_000, 2_500_000]) == ["0.8", "1", "1.5", "12,000", "2.5 million"]
+    assert labelled([1.00001, 1.00002]) == ["1.00001", "1.00002"]

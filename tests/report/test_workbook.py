@@ -2,8 +2,9 @@ import io
 
 import openpyxl
 import pandas as pd
-from sectorplan.report import workbook
-from sectorplan.report.facts import Facts
+from python_calamine import CalamineWorkbook
+from sectorplan.report import sheet_rows, sheets
+from sectorplan.report.files import report_files
 from sectorplan.store.stored import StoredRun
 
 
@@ -32,17 +33,23 @@ def test_names_stay_text(new_run, awkward):
 
 def test_a_long_table_goes_on_in_further_sheets_and_says_so(new_run, two_years, monkeypatch):
     run = StoredRun(new_run(two_years))
-    monkeypatch.setattr(workbook, "SHEET_ROWS", 3)
-    sheets = pd.read_excel(
-        io.BytesIO(workbook.workbook_bytes(Facts(run))), sheet_name=None, engine="calamine"
-    )
-    assert [*sheets["shipments"].quantity, *sheets["shipments 2"].quantity] == [20, 40, 50, 50]
-    assert (
-        "4 rows. Too long for one sheet: it goes on in shipments 2." in sheets["summary"].iloc[:, 1].tolist()
-    )
+    monkeypatch.setattr(sheets, "SHEET_ROWS", 3)
+    monkeypatch.setattr(sheet_rows, "ROWS_AT_ONCE", 2)
+    book = pd.read_excel(io.BytesIO(report_files(run)["plan.xlsx"]), sheet_name=None, engine="calamine")
+    assert [*book["shipments"].quantity, *book["shipments 2"].quantity] == [20, 40, 50, 50]
+    assert "4 rows. Too long for one sheet: it goes on in shipments 2." in book["summary"].iloc[:, 1].tolist()
 
 
 def test_an_infeasible_run_lists_its_causes(new_run, mills):
     mills["demand"]["quantity"] = 150  # 300 against a capacity of 220
     causes = pd.read_excel(new_run(mills) / "plan.xlsx", sheet_name="causes", engine="calamine")
     assert causes.missing.tolist() == [80]
+
+
+def test_any_text_and_number_comes_back_as_it_went_in():
+    texts = [" a & <b> ", "_x0041_", "bell\a", "two\nlines", "żółć 東", "007", None]
+    figures = [0.1 + 0.2, 1e-300, -2.5e19, 7, float("inf"), float("nan"), 0]
+    content = sheets.book_bytes(["Title"], [], {"odd": pd.DataFrame({"text": texts, "figure": figures})})
+    read = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name("odd").to_python()[1:]
+    assert [text for text, _ in read] == [*texts[:-1], ""]
+    assert [figure for _, figure in read] == [*figures[:4], "no limit", "", 0]

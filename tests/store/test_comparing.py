@@ -45,6 +45,31 @@ def test_the_same_case_in_another_form_has_no_differences(new_run, mills):
     assert (found["inputs"], found["selection"], found["flows"]["shipments_changed"]) == ({}, [], 0)
 
 
+def test_the_tables_and_flows_of_a_network_are_compared(new_run, mills, capsys):
+    mills["production"]["co2"] = 2
+    mills["limits"] = pd.DataFrame({"measure": ["co2"], "price": 1})
+    before = new_run(mills)
+    mills["limits"]["maximum"] = 500
+    mills["handling"] = pd.DataFrame({"plant": ["south"]})
+    mills["transfers"] = pd.DataFrame({"origin": ["north"], "destination": "south", "unit_cost": 0.5})
+    found = compare(before, new_run(mills))
+
+    assert set(found["inputs"]) == {"handling", "transfers", "limits"}
+    assert found["inputs"]["limits"]["examples"] == [
+        {"key": {"measure": "co2"}, "a": {"maximum": None}, "b": {"maximum": 500}}
+    ]
+    # North's 10 spare units reach south at 2.5, where making them costs 3.
+    assert found["flows"]["transfers"]["examples"] == [
+        {"origin": "north", "destination": "south", "a": 0, "b": 10}
+    ]
+    assert (found["flows"]["shipments_changed"], found["measures"]) == (
+        0,
+        [{"measure": "co2", "a": 180, "b": 180}],
+    )
+    print_differences(found)
+    assert "1 transfer on 1 route changed" in capsys.readouterr().out
+
+
 def test_a_run_with_no_plan_is_compared_by_its_inputs(new_run, mills, capsys):
     found = compare(new_run(mills), new_run(mills | {"demand": mills["demand"].assign(quantity=999)}))
     assert (found["inputs"]["demand"]["changed"], found["change"]) == (2, None)

@@ -2,9 +2,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import pytest
+from sectorplan.locations.paths import locate
 from sectorplan.store import locking
 from sectorplan.store.locking import BusyError, lock
-from sectorplan.tables.places import locate
 
 
 @pytest.fixture(params=["disk", "memory"])

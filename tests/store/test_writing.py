@@ -8,13 +8,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from sectorplan.locations import paths
+from sectorplan.locations.paths import locate
+from sectorplan.pipeline.provenance import working_with
 from sectorplan.schemas.outcome import Iteration
 from sectorplan.schemas.settings import Settings
 from sectorplan.store import writing
 from sectorplan.store.files import fingerprint, parquet_bytes
-from sectorplan.store.writing import RunWriter, working_with
-from sectorplan.tables import places, read_case
-from sectorplan.tables.places import locate
+from sectorplan.store.writing import RunWriter
+from sectorplan.tables import read_case
 
 
 @pytest.fixture
@@ -68,8 +70,8 @@ def failing(monkeypatch, *codes):
         if left:
             raise OSError(left[0], os.strerror(left.pop(0)))
 
-    monkeypatch.setattr(places.os, "fsync", fsync)
-    monkeypatch.setattr(places, "RETRY_SECONDS", (0, 0))
+    monkeypatch.setattr(paths.os, "fsync", fsync)
+    monkeypatch.setattr(paths, "RETRY_SECONDS", (0, 0))
 
 
 def test_a_write_that_fails_midway_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
@@ -110,3 +112,20 @@ def test_the_fingerprint_follows_the_figures_and_not_the_files(mills, mills_fold
     )
     mills["demand"]["quantity"] = [40, 50]
     assert fingerprint(read_case(mills).inputs) != original
+
+
+@pytest.mark.parametrize("winerror", [5, 32])
+def test_a_rename_waits_for_a_reader_on_windows(tmp_path, monkeypatch, winerror):
+    """Windows' errors are imitated: access denied, and a sharing violation."""
+    refusals, replace = [PermissionError(errno.EACCES, "In use") for _ in range(2)], os.replace
+
+    def held_open(source, target):
+        if refusals:
+            refusals[-1].winerror = winerror
+            raise refusals.pop()
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", held_open)
+    monkeypatch.setattr(paths, "RETRY_SECONDS", (0, 0))
+    locate(tmp_path / "file").write(b"new")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"new"]

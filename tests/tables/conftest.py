@@ -70,10 +70,16 @@ def frames():
 
 @pytest.fixture(scope="session")
 def rows():
-    """A frame as tuples, with None for a blank."""
-    return lambda frame: [
-        tuple(None if pd.isna(cell) else cell for cell in row) for row in frame.to_numpy(object)
-    ]
+    """A frame as tuples, with None for a blank, and without the future and the mode of a case with none."""
+
+    def tuples(frame):
+        unused = [
+            key for key in ("future", "mode") if key in frame and list(frame[key].cat.categories) == ["all"]
+        ]
+        cells = frame.drop(columns=unused).to_numpy(object)
+        return [tuple(None if pd.isna(cell) else cell for cell in row) for row in cells]
+
+    return tuples
 
 
 @pytest.fixture(scope="session")

@@ -1,0 +1,1 @@
+"""Paths and URLs, for everything that reads or writes files."""

@@ -1,0 +1,1 @@
+"""Running the loop's jobs on Dask."""

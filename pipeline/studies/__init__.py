@@ -1,0 +1,1 @@
+"""What-if questions: scenarios, and why a plant has its variant."""

@@ -1,0 +1,1 @@
+"""The runs of a study side by side, to HTML and Excel."""

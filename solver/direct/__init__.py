@@ -1,0 +1,1 @@
+"""The fast path, for cases in which plants ship straight to customers and each block routes by itself."""

@@ -1,0 +1,1 @@
+"""The lower bound, and the branching that raises it."""

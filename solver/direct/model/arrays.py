@@ -1,0 +1,125 @@
+"""A case as arrays. The words used all through the fast path:
+
+occasion one period in one future
+block    one product on one occasion
+option   one thing that a plant can do: a variant, or nothing (always its first option)
+offer    what one option can make in one block
+gate     one plant in one block: its offers share its lanes
+demand   one customer in one block
+market   all of the above, with the lanes from gates to demands
+supply   what one source has of one material on one occasion
+need     one plant's use of one material on one occasion
+limit    a row `sum of use over the chosen options <= limit`; a minimum has both sides negated
+open     of a plant: it has chosen an option that the model's `Count` counts
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Array, fields
+
+TOLERANCE = 1e-10  # relative slack on limits: inside the 1e-9 to which a plan is checked
+ROUNDING = 1e-14  # relative: what a sum of doubles may be out by
+NEGLIGIBLE = 1e-11  # a share of a quantity that is only left by rounding
+LEAST_DISCOUNT = 1e-80  # stands in for a factor of 0, which would lose the nominal costs
+LIMIT_KINDS = ("resource", "maximum", "minimum")
+
+# `start` and `end` give the range of a plant's options, an option's offers, a gate's entries in
+# `gate_offers`, a block's demands, and a need's supply lanes.
+PLANT = fields("start end")
+OPTION = fields("plant variant start end", "fixed_cost")
+OFFER = fields("option gate block", "capacity min_output unit_cost")
+GATE = fields("plant block start end lane_start lane_end")
+BLOCK = fields("product occasion start end gate_start gate_end", "discount")
+SUPPLY = fields("source material occasion", "capacity price")
+NEED = fields("start end")
+SUPPLY_LANE = fields("supply need", "cost")
+
+
+class Market(NamedTuple):
+    """Costs are discounted, except `lane_cost`, which the blocks of a product share where they can."""
+
+    plants: Array
+    options: Array
+    offers: Array
+    gates: Array
+    gate_offers: Array
+    blocks: Array
+    quantity: Array
+    shortage_cost: Array  # infinite where demand must be met
+    lane_customer: Array  # counted from the block's first demand
+    lane_cost: Array
+
+
+class Materials(NamedTuple):
+    rate: Array  # [block, material]
+    supplies: Array
+    needs: Array  # at (occasion * materials + material) * plants + plant
+    lanes: Array  # the cost includes the material's price
+
+
+class Limits(NamedTuple):
+    use: Array  # [option, limit]
+    limit: Array
+
+
+class LimitName(NamedTuple):
+    kind: Any  # one of LIMIT_KINDS
+    number: int  # of the resource, or else of the measure
+
+    @property
+    def subject(self) -> str:
+        return "resource" if self.kind == "resource" else "measure"
+
+
+class Count(NamedTuple):
+    """How many plants may be open. The bound keeps to this exactly, where it only prices other limits."""
+
+    counted: Array  # [option]
+    least: int
+    most: int
+    steps: dict[int, float]  # the limits that it stands for, each with what an open plant uses of it
+
+
+@dataclass(frozen=True)
+class Model:
+    market: Market
+    materials: Materials
+    limits: Limits
+    limit_names: list[LimitName]
+    count: Count
+    measure_cost: Array  # [option]: the part of its fixed cost that the prices of measures make
+    whole_costs: bool  # whether every selection's cheapest plan costs a whole number
+    allowed: Array  # [option]: false where a rule forbids it, or it cannot get a material that it needs
+    unsupplied: Array  # [offer]: a material that it needs has no lane to its plant, so its capacity is 0
+    able: Array  # [offer]: whether it could make anything, were there demand
+    customer: Array  # [demand]
+    listed: Array  # [demand]: whether the case has this row; a product's occasions share one customer list
+    discount: Array  # [occasion]: its period's discount factor x its future's probability
+    names: dict[str, pd.Index]  # by kind; `future` and `measure` only if the case has some
+
+    def name(self, kind: str, index: int) -> str:
+        return str(self.names[kind][index])
+
+    def spelt_out(self, occasion: Array) -> dict[str, Array]:
+        """Each occasion's period, and its future if the case has futures. -1 stays -1."""
+        future, period = np.divmod(occasion, len(self.names["period"]))
+        kinds = {"period": np.where(occasion < 0, -1, period), "future": future}
+        return {kind: numbers for kind, numbers in kinds.items() if kind in self.names}
+
+    def chosen_offers(self, selection: Array) -> Array:
+        """The offer that each gate makes under a selection (an option for each plant), or -1."""
+        offers = self.market.offers
+        is_chosen = np.zeros(len(self.allowed), bool)
+        is_chosen[selection] = True
+        chosen = np.flatnonzero(is_chosen[offers["option"]])
+        by_gate = np.full(len(self.market.gates), -1)
+        by_gate[offers["gate"][chosen]] = chosen
+        return by_gate
+
+    def within_limits(self, selection: Array) -> bool:
+        use = self.limits.use[selection]
+        return bool((use.sum(0) <= self.limits.limit + ROUNDING * abs(use).sum(0)).all())

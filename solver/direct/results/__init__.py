@@ -1,0 +1,1 @@
+"""Arrays to tables in the user's names, and back."""

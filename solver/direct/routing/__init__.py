@@ -1,0 +1,1 @@
+"""The shipments and prices of one selection."""

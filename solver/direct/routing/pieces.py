@@ -1,0 +1,150 @@
+"""Route a selection at its true cost, piece by piece: the pieces are what the transport stage fans out."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from ...clock import Clock, OutOfTime
+from ..model.arrays import Array, Model
+from ..model.lanes import best_gains, block_demands, block_gates, occasion_blocks
+from ..model.materials import set_material_costs
+from .block_transports import material_transport, needs_of, product_transport
+from .plan import Piece, Routing
+from .scarce_materials import OccasionProgram
+from .transport import Flow, Transport
+
+PROGRAM_SLACK = 5e-10  # relative: by how much a linear program's outputs may overdraw a supply
+
+
+def pieces(model: Model) -> list[Piece]:
+    """Each product and material on each occasion, or the whole occasion where flexible output ties them."""
+    offers, occasion, rate = model.market.offers, model.market.blocks["occasion"], model.materials.rate
+    flexible = offers["block"][offers["min_output"] < offers["capacity"]]
+    coupled = dict.fromkeys(np.unique(occasion[flexible[rate[flexible].any(1)]]).tolist())
+    found = [Piece("product", block, int(when)) for block, when in enumerate(occasion)]
+    for material in range(rate.shape[1]):
+        found += [Piece("material", material, int(t)) for t in np.unique(occasion[rate[:, material] > 0])]
+    return [p for p in found if p.occasion not in coupled] + [Piece("occasion", 0, t) for t in coupled]
+
+
+def route_pieces(model: Model, parts: list[Piece], routing: Routing, clock: Clock) -> Iterator[Piece]:
+    """Yields each piece when it is done, so that the caller can stop between them."""
+    least, material_cost = least_made(model, routing.offer), np.zeros(len(routing.offer))
+    for piece in parts:
+        if piece.kind == "product":
+            routed = route_product(model, piece.item, routing, None)
+        elif piece.kind == "material":
+            routed = route_material(model, piece.item, piece.occasion, routing, least)
+        else:
+            routed = route_occasion(model, piece.occasion, routing, material_cost, clock)
+        if not routed:
+            routing.failed.append(piece)
+        yield piece
+
+
+def route(model: Model, selection: Array, parts: list[Piece], clock: Clock) -> Routing:
+    routing = Routing.empty(model, model.chosen_offers(selection))
+    list(route_pieces(model, parts, routing, clock))
+    return routing
+
+
+def route_each(selections: list[Array], parts: list[Piece], model: Model, clock: Clock) -> list[Routing]:
+    """Only the first selection may run past the limit. The pieces that the clock stops have failed."""
+    routings = [Routing.empty(model, model.chosen_offers(selection)) for selection in selections]
+    for rank, routing in enumerate(routings):
+        steps, done = route_pieces(model, parts, routing, clock if rank else clock.with_grace()), 0
+        with suppress(OutOfTime):
+            while not (rank and clock.expired()) and next(steps, None):
+                done += 1
+        routing.failed += parts[done:]
+    return routings
+
+
+def blocks_of(model: Model, parts: list[Piece]) -> list[int]:
+    whole = np.isin(model.market.blocks["occasion"], [p.occasion for p in parts if p.kind == "occasion"])
+    return [p.item for p in parts if p.kind == "product"] + np.flatnonzero(whole).tolist()
+
+
+def least_made(model: Model, offer: Array) -> Array:
+    return np.append(model.market.offers["min_output"], 0.0)[offer]
+
+
+def keep_flow(
+    model: Model, block: int, gates: Array, transport: Transport, flow: Flow, into: Routing
+) -> None:
+    demands = block_demands(model.market, block)
+    freight = transport.freight[flow.supplier, flow.customer]
+    into.shipments[block] = gates[flow.supplier], demands.start + flow.customer, flow.amount, freight
+    into.made[gates] = np.maximum(flow.load(len(gates)), transport.min_output)
+    into.unmet[demands] = flow.unmet
+
+
+def keep_prices(
+    model: Model, block: int, gates: Array, transport: Transport, flow: Flow, into: Routing
+) -> None:
+    """A plant that is not chosen gets the most that it could earn on a first unit."""
+    market, every = model.market, block_gates(model.market, block)
+    mu, v = transport.prices(flow)
+    into.v[block_demands(market, block)] = v
+    into.mu[every] = best_gains(market, block, every, v)
+    into.mu[gates] = mu
+
+
+def route_product(model: Model, block: int, routing: Routing, material_cost: Array | None) -> bool:
+    gates, transport = product_transport(model, block, routing.offer, material_cost)
+    flow = transport.solve()
+    if flow is not None:
+        keep_flow(model, block, gates, transport, flow, routing)
+        keep_prices(model, block, gates, transport, flow, routing)
+    return flow is not None
+
+
+def route_material(
+    model: Model, material: int, occasion: int, routing: Routing, made: Array, slack: float = 0.0
+) -> bool:
+    need = needs_of(model, material, occasion, made)
+    supplies, lane, transport = material_transport(model, material, occasion, need, slack)
+    flow = transport.solve()
+    if flow is not None:
+        routing.deliveries[occasion, material] = lane[flow.supplier, flow.customer], flow.amount
+        routing.rent[supplies] = transport.supplier_prices(flow)
+    return flow is not None
+
+
+def route_occasion(model: Model, occasion: int, routing: Routing, material_cost: Array, clock: Clock) -> bool:
+    """First as if materials were plentiful. If a source then earns a rent, as one linear program.
+
+    `material_cost` is room for a number at each gate.
+    """
+    blocks, kinds = occasion_blocks(model.market, occasion), range(model.materials.rate.shape[1])
+    set_material_costs(model, occasion, None, material_cost)
+    if not all(route_product(model, block, routing, material_cost) for block in blocks):
+        return False
+    supplied = all(route_material(model, material, occasion, routing, routing.made) for material in kinds)
+    if supplied and not routing.rent[model.materials.supplies["occasion"] == occasion].any():
+        return True
+    return route_scarce_occasion(model, occasion, routing, material_cost, clock)
+
+
+def route_scarce_occasion(
+    model: Model, occasion: int, routing: Routing, material_cost: Array, clock: Clock
+) -> bool:
+    program = OccasionProgram(model, occasion, routing.offer)
+    if (solved := program.solve(routing.v, routing.mu, clock)) is None:
+        return False
+    flows, rent = solved
+    set_material_costs(model, occasion, rent, material_cost)
+    for block, flow in zip(program.blocks, flows, strict=True):
+        gates, transport = product_transport(model, block, routing.offer, material_cost)
+        keep_flow(model, block, gates, transport, flow, routing)
+        keep_prices(model, block, gates, transport, flow, routing)
+    for material in range(model.materials.rate.shape[1]):
+        slacks = 0.0, PROGRAM_SLACK
+        if not any(
+            route_material(model, material, occasion, routing, routing.made, slack) for slack in slacks
+        ):
+            raise ArithmeticError(f"{model.name('material', material)} could not be routed to full accuracy")
+    supplies = model.materials.supplies["occasion"] == occasion
+    routing.rent[supplies] = rent[supplies]
+    return True

@@ -1,0 +1,93 @@
+"""An annealer's schedule: ever longer coolings, each from the best plan so far."""
+
+import numpy as np
+
+from ...clock import Clock
+from ..model.arrays import Array, Model
+from .annealer import Annealer
+from .guide import Guide
+
+# A cooling's first and last temperatures, in units of the gap for each open plant.
+USUAL = 0.6, 0.1  # hotter loses the plan, and colder is frozen
+# A wide gap comes of outputs that fit demand badly. The ridges between plans are then high, and a short
+# cooling freezes before it has crossed them.
+WARM, WIDE_GAP, SHORT = (1.0, 0.25), 0.05, 1e9  # then a share of the usual cost, and steps
+SPELL, LONGEST = 5e5, 4e9  # the most steps at one temperature, and in one cooling
+LEAST_SPELLS = 200  # in a cooling, so that the weights have time to follow
+# The gap, as a share of the usual cost, is held between these. The last is a guess for when there is no plan.
+LEAST_GAP, MOST_GAP, GUESSED_GAP = 1e-4, 0.15, 0.03
+
+FAVOUR = 15  # extra chances to be drawn, for an option with no regret
+FADING, FADED = 4, 50  # they fall by e to this power for each unit of regret, up to this power
+
+STRICTER, STRICTEST = 4, 1e6  # how penalties grow when they prove too mild
+SAME_UNMET = 1 + 1e-6
+
+
+class CoolingSchedule:
+    def __init__(self, model: Model, seed: np.random.SeedSequence, first_length: float) -> None:
+        self.annealer, self.length = Annealer(model, seed), first_length / 2
+        self.begun, self.coolings, self.unit, self.strictness = -np.inf, 0, 0.0, 1.0
+        self.hot, self.cold = USUAL
+        self.rent: Array | None = None
+        self.found: list[tuple[float, Array]] = []
+
+    @property
+    def work(self) -> int:
+        return int(self.annealer.walk["work"])
+
+    def search(self, guide: Guide, work: float, model: Model, clock: Clock) -> "CoolingSchedule":
+        annealer, until = self.annealer, self.work + work
+        self.found = []
+        with annealer.working(model):
+            while self.work < until and not clock.expired():
+                if self.work - self.begun >= self.length:
+                    self.found += annealer.take_elite()
+                    self.reheat(guide, model)
+                cooled = (self.work - self.begun) / self.length
+                temperature = self.unit * self.hot * (self.cold / self.hot) ** cooled
+                annealer.run(temperature, int(min(self.length / LEAST_SPELLS, SPELL)))
+            self.found += annealer.take_elite()
+        return self
+
+    def reheat(self, guide: Guide, model: Model) -> None:
+        annealer = self.annealer
+        annealer.set_limits(guide.limits)
+        self.take_next_rents(guide)
+        self.unit = self.unit_of_temperature(guide, model)
+        annealer.set_lasting_cuts(guide.v)
+        annealer.fill_pool(self.promise(guide))
+        self.begun, self.coolings = self.work, self.coolings + 1
+        self.length = min(self.length * 2, LONGEST)
+        is_wide = guide.has_plan and guide.gap > WIDE_GAP * annealer.usual_cost
+        self.hot, self.cold = WARM if is_wide and self.length < SHORT else USUAL
+        annealer.place(guide.start)
+        annealer.run(0.0, 0)
+        if self.goes_short_needlessly(guide) and self.strictness < STRICTEST:
+            self.strictness, self.rent = self.strictness * STRICTER, None
+
+    def take_next_rents(self, guide: Guide) -> None:
+        rent = guide.rents[self.coolings % len(guide.rents)]
+        if self.rent is None or not np.array_equal(rent, self.rent):
+            self.annealer.reprice(rent, self.strictness)
+        self.rent = rent
+
+    def unit_of_temperature(self, guide: Guide, model: Model) -> float:
+        """The gap for each open plant."""
+        usual = self.annealer.usual_cost
+        gap = (
+            np.clip(guide.gap, LEAST_GAP * usual, MOST_GAP * usual) if guide.has_plan else GUESSED_GAP * usual
+        )
+        opened = (model.market.options["variant"][guide.start] >= 0).sum()
+        return gap / max(opened, 1)
+
+    def promise(self, guide: Guide) -> Array:
+        """[option]: its chances to be drawn."""
+        favour = FAVOUR * np.exp(-np.clip(guide.regret / self.unit * FADING, 0, FADED))
+        return (1 + np.round(favour).astype(int)) * guide.allowed
+
+    def goes_short_needlessly(self, guide: Guide) -> bool:
+        """Whether, standing at a plan, it leaves more unmet than the plan does."""
+        now = self.annealer.memory.now
+        short = np.isinf(now["extra"]).any() or now["unmet"].sum() > guide.unmet * SAME_UNMET
+        return guide.has_plan and bool(short)

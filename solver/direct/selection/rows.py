@@ -1,0 +1,91 @@
+"""Rows that every routable selection meets: the article's cover rows, the supplies and the limits."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from ..model.arrays import Array, Model
+from ..model.lanes import block_demands, block_gates, freight_matrix, occasion_gates, offers_at
+from ..model.limits import slack_factor
+from ..routing.block_transports import material_transport
+
+Kind = Literal["resource", "maximum", "minimum", "product", "reach", "material", "occasion", "excluded"]
+MOST_REMOTE_CELLS, MOST_REMOTE_ROWS = 1_000_000, 1000  # more slow the program by more than they spare
+
+
+@dataclass(frozen=True)
+class Row:
+    """sum of `use` over the chosen options <= limit. Cover is negative use."""
+
+    kind: Kind
+    use: Array  # [option]
+    limit: float
+    about: dict[str, list[int]] = field(default_factory=dict)  # the names involved, by kind
+
+
+def firm_demands(model: Model, block: int) -> Array:
+    demands = block_demands(model.market, block)
+    return np.isinf(model.market.shortage_cost[demands]) & (model.market.quantity[demands] > 0)
+
+
+def cover_row(model: Model, block: int, customers: Array) -> Row:
+    """The chosen plants can bring these customers (a mask) what they want."""
+    market, demands = model.market, block_demands(model.market, block)
+    gates, wanted = block_gates(market, block), market.quantity[demands] * customers
+    reach, offers = np.isfinite(freight_matrix(market, block, gates)) @ wanted, offers_at(market, gates)
+    brought = np.minimum(offers["capacity"], reach[offers["gate"] - market.blocks["gate_start"][block]])
+    use = -np.bincount(offers["option"], brought, len(model.allowed)).astype(float)
+    about = {kind: [int(market.blocks[kind][block])] for kind in ("product", "occasion")}
+    if (customers == firm_demands(model, block)).all():
+        return Row("product", use, -wanted.sum(), about)
+    return Row("reach", use, -wanted.sum(), about | {"customer": model.customer[demands][customers].tolist()})
+
+
+def material_row(model: Model, material: int, occasion: int, plants: Array) -> Row:
+    """The sources that reach these plants (a mask) hold what their least outputs need."""
+    market = model.market
+    supplies, lane, transport = material_transport(model, material, occasion, np.zeros(len(plants)))
+    offers = offers_at(market, occasion_gates(market, occasion))
+    rate = model.materials.rate[offers["block"], material] * plants[market.gates["plant"][offers["gate"]]]
+    reached = (lane[:, plants] >= 0).any(1)
+    sources = model.materials.supplies["source"][supplies[reached]].tolist()
+    use = np.bincount(offers["option"], rate * offers["min_output"], len(model.allowed)).astype(float)
+    about = {"material": [material], "occasion": [occasion], "source": sources}
+    return Row("material", use, float(transport.capacity[reached].sum()), about)
+
+
+def limit_rows(model: Model) -> list[Row]:
+    limits = model.limits.limit / slack_factor(model.limits.limit)
+    return [
+        Row(name.kind, use, limit, {name.subject: [name.number]})
+        for name, use, limit in zip(model.limit_names, model.limits.use.T, limits, strict=True)
+    ]
+
+
+def supply_rows(model: Model) -> list[Row]:
+    block, material = np.nonzero(model.materials.rate)
+    pairs = sorted(set(zip(material.tolist(), model.market.blocks["occasion"][block].tolist(), strict=True)))
+    return [material_row(model, *pair, np.ones(len(model.market.plants), bool)) for pair in pairs]
+
+
+def remote_rows(model: Model) -> list[Row]:
+    """A row for each customer that few plants reach, the remotest first. Each spares a round of selecting."""
+    market, remote = model.market, []
+    widths, block_of = market.blocks["end"] - market.blocks["start"], market.gates["block"]
+    lacks_lanes = market.gates["lane_end"] - market.gates["lane_start"] < widths[block_of]
+    for block in np.unique(block_of[lacks_lanes]).tolist():
+        gates, firm = block_gates(market, block), firm_demands(model, block)
+        if firm.sum() > 1:
+            reach = np.isfinite(freight_matrix(market, block, gates)).sum(0)
+            remote += [
+                (reach[c], block, c) for c in np.flatnonzero(firm & (2 * reach <= len(gates))).tolist()
+            ]
+    kept = sorted(remote)[: min(MOST_REMOTE_CELLS // max(len(model.allowed), 1), MOST_REMOTE_ROWS)]
+    return [cover_row(model, block, np.arange(widths[block]) == customer) for _, block, customer in kept]
+
+
+def first_rows(model: Model) -> list[Row]:
+    masks = (firm_demands(model, block) for block in range(len(model.market.blocks)))
+    covers = [cover_row(model, block, mask) for block, mask in enumerate(masks) if mask.any()]
+    return covers + remote_rows(model) + supply_rows(model) + limit_rows(model)

@@ -1,0 +1,1 @@
+"""The whole model as a file for other solvers."""

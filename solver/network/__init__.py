@@ -1,0 +1,1 @@
+"""The general path: depots, stock, components, shared capacity, limits and single sourcing, in any mix."""

@@ -1,0 +1,155 @@
+"""The general form: minimise fixed_cost @ z + cost @ x, with low <= use @ z + matrix @ x <= high.
+
+The words used all through this path:
+
+option    one thing that a plant can do: a variant, or nothing (always its first option). z picks one each.
+column    an amount x: made, received, stored, sent... One that an option owns is 0 unless that is chosen.
+row       a demand, a balance, a capacity or a limit
+site      one plant, product, period and future. It has a balance row.
+price     a row's dual value. A column's reduced cost is its cost less price @ its entries.
+rent      what one more unit of a capacity saves: its price, as a figure of 0 or more
+piece     rows that share no column with any others, and so can be routed by themselves
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Array
+
+TOLERANCE = 1e-10  # relative slack on limits: inside the 1e-9 to which a plan is checked
+TIME = ["period", "future"]
+BLOCK = ["product", *TIME]
+SITE = ["plant", *BLOCK]
+LIMITS = ("limit", "service", "resource")  # the rows that hold a figure of the planner's own
+GOODS = ("demand", "balance", "receipt", "need")  # the equations that follow goods and materials
+LANE_ENDS = 2  # a shipment's first entries are its demand and its site. Limits and service come after.
+
+
+@dataclass(frozen=True)
+class Family:
+    """The columns, or the rows, of one kind. `table` has a line for each: names as codes, and its figures."""
+
+    start: int
+    table: pd.DataFrame
+
+    @property
+    def span(self) -> slice:
+        return slice(self.start, self.start + len(self.table))
+
+    @property
+    def indexes(self) -> Array:
+        return np.arange(self.start, self.start + len(self.table))
+
+    def lines(self, indexes: Array) -> pd.DataFrame:
+        """The lines of those of these indexes that are of this kind, each under its index."""
+        own = indexes[(indexes >= self.start) & (indexes < self.span.stop)]
+        return self.table.iloc[own - self.start].set_axis(own)
+
+
+@dataclass(frozen=True)
+class Options:
+    plant: Array
+    variant: Array  # -1 for nothing
+    fixed_cost: Array  # with the price of its measures
+    measure_cost: Array  # that price alone
+    allowed: Array  # by the plant's status and pin
+    works: Array  # whether it owns any column
+    first: Array  # [plant]: its first option
+
+
+@dataclass(frozen=True)
+class Form:
+    """Amounts are counted in units that make them near 1, and costs are discounted and weighted by chance.
+
+    Columns: shipments (first, in the order of their sites), shortages, transfers, deliveries, and those
+    that options own: production, handling, stock, opening and left_over.
+    Rows: demand, balance, receipt, need, source, shared_capacity, limit, service and resource.
+    """
+
+    names: dict[str, pd.Index]
+    options: Options
+    columns: dict[str, Family]
+    rows: dict[str, Family]
+    matrix: Any  # [row, column], CSC with sorted entries: a shipment's are its demand, its site, any others
+    use: Any  # [row, option], CSC
+    cost: Array
+    lower: Array  # where an owned column's option is chosen
+    upper: Array  # the capacity, cut to the most that any plan needs
+    capacity: Array  # as the case gives it
+    owner: Array  # an option, or -1
+    unit: Array  # [column]: the user's amount is x * unit
+    low: Array
+    high: Array
+    row_unit: Array  # [row]: the user's amount is the row's * row_unit
+    discount: Array  # [period]
+    probability: Array  # [future]
+    sourcing: Array  # [customer]: split, single or single_per_product
+    reported: dict[str, list[str]]  # the plan's tables of amounts, and each one's keys
+
+    @property
+    def plants(self) -> int:
+        return len(self.options.first)
+
+    @property
+    def times(self) -> int:
+        return len(self.discount) * len(self.probability)
+
+    @property
+    def has_futures(self) -> bool:
+        return "future" in self.reported["shipments"]
+
+    def name(self, kind: str, code: int) -> str:
+        return str(self.names[kind][code])
+
+    def is_row(self, *kinds: str) -> Array:
+        mask = np.zeros(len(self.low), bool)
+        for kind in kinds:
+            mask[self.rows[kind].span] = True
+        return mask
+
+    def has_columns(self) -> Array:
+        """[row]: false for one that only options enter."""
+        return np.bincount(self.matrix.indices, minlength=len(self.low)) > 0
+
+    def first_row(self, columns: Array | slice) -> Array:
+        return self.matrix.indices[self.matrix.indptr[columns]]
+
+    def demand_of(self, columns: Array | slice) -> Array:
+        """The row that each of these shipments or shortages serves."""
+        return self.first_row(columns)
+
+    def site_of(self, shipments: Array | slice) -> Array:
+        """The balance row that each draws on."""
+        return self.matrix.indices[self.matrix.indptr[shipments] + 1]
+
+    def by_owner(self, by_option: Array, unowned: float) -> Array:
+        """[column]: its owner's value, or `unowned` if it has no owner."""
+        return np.append(by_option, unowned)[self.owner]
+
+    def shared_room(self) -> Array:
+        """[row]: for a shared capacity, its size."""
+        return -self.use.sum(1).A1
+
+    def loose_upper(self) -> Array:
+        """`upper`, but well clear of any plan where it only stands in for "no limit".
+
+        A stand-in that binds would take the rent of a true capacity.
+        """
+        return np.minimum(self.capacity, 2 * self.upper + 1)
+
+    def activity(self, selection: Array, columns: Array, amounts: Array) -> Array:
+        """[row]: use @ z + matrix @ x"""
+        return self.matrix[:, columns] @ amounts + self.use @ self.chosen(selection)
+
+    def chosen(self, selection: Array) -> Array:
+        """z, from an option for each plant."""
+        z = np.zeros(len(self.options.plant))
+        z[selection] = 1.0
+        return z
+
+    def likeliest(self, share: Array) -> Array:
+        """Each plant's option with the largest share."""
+        return np.lexsort((-share, self.options.plant))[self.options.first]

@@ -1,0 +1,1 @@
+"""Whether any plan exists, and why not."""

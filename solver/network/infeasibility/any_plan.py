@@ -1,0 +1,147 @@
+"""While the searches have no plan: integer programs find one, or prove that none exists.
+
+One is over the rules alone, and learns a rule from each selection that cannot be routed. The other is the
+whole model. Whatever they find is routed in full before it is called a plan.
+"""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.sparse import csr_matrix, vstack
+
+from ....schemas.outcome import Cause
+from ...clock import Clock, OutOfTime
+from ...programs import Program, Solution, solve_integer
+from ..bound.cuts import Cutter
+from ..form.arrays import Array, Form
+from ..form.rules import Rules, excluding
+from ..model import Model
+from ..routing.exact import Candidate, InDoubt, route
+from .merging import SMALL, Merged, has_sourcing, merge_demands
+
+ROUNDS, NODES = 3, 200  # selections, and nodes for each, at effort 1. Each further effort doubles both.
+MOST_DOUBLINGS = 12
+ROUGH_GAP = 0.5  # any selection that meets the rules will do
+MOST_DOUBTS = 10  # selections in doubt, in one search with no plan, before the numbers are blamed
+
+
+@dataclass(frozen=True)
+class Finding:
+    rules: Rules
+    candidate: Candidate | None = None  # a plan, with a real assignment
+    impossible: bool = False  # proved
+    causes: list[Cause] = field(default_factory=list)
+    in_doubt: bool = False  # all that is left, or all of many tries, could be neither routed nor ruled out
+
+    @property
+    def is_open(self) -> bool:
+        return self.candidate is None and not self.impossible
+
+
+def any_plan(rules: Rules, cost: Array, effort: int, model: Model, clock: Clock) -> Finding:
+    """`cost` steers the choice of options. `effort` counts the work, from 1."""
+    try:
+        split = by_rules(model, rules, cost, scale_of(effort), clock)
+        if split.impossible or ((split.candidate or split.in_doubt) and not has_sourcing(model.form)):
+            return split
+        return by_whole_programs(model, split, effort, clock)
+    except OutOfTime:
+        return Finding(rules)
+
+
+def scale_of(effort: int) -> int:
+    return 2 ** min(effort - 1, MOST_DOUBLINGS)
+
+
+def select(form: Form, rules: Rules, cost: Array, nodes: int, clock: Clock) -> Solution:
+    """An option for each plant, within the rules."""
+    options = form.options
+    if not form.plants:
+        return Solution("optimal" if rules.hold(options.first) else "infeasible", np.zeros(0), np.zeros(0))
+    size = abs(rules.use).max(1, initial=0)
+    size = np.where(size > 0, size, np.where(rules.limit != 0, abs(rules.limit), 1.0))
+    limit = np.minimum(rules.limit / size, form.plants + 1)  # no selection uses as much of a scaled rule
+    one_each = csr_matrix((np.ones(len(cost)), (options.plant, np.arange(len(cost)))))
+    program = Program(
+        cost=cost,
+        upper=options.allowed.astype(float),
+        matrix=vstack([csr_matrix(rules.use / size[:, None]), one_each]),
+        low=np.r_[np.full(len(rules), -np.inf), np.ones(form.plants)],
+        high=np.r_[limit, np.ones(form.plants)],
+    )
+    return solve_integer(program, len(cost), clock, nodes, ROUGH_GAP)
+
+
+def option_sizes(form: Form) -> Array:
+    """How much each option can do."""
+    owned = form.owner >= 0
+    return np.bincount(form.owner[owned], form.upper[owned], len(form.options.plant))
+
+
+def by_rules(model: Model, rules: Rules, cost: Array, scale: int, clock: Clock) -> Finding:
+    """Ignores sourcing. The selections are by turns the roomiest and the cheapest that the rules allow."""
+    form, cutter = model.form, Cutter(model)
+    aims = -option_sizes(form), cost
+    doubts = rules[:0]  # These only pass selections over here. They prove nothing, so they are not kept.
+    for turn in range(ROUNDS * scale):
+        solution = select(form, rules + doubts, aims[turn % 2], NODES * scale, clock)
+        if solution.verdict == "unknown":
+            break
+        if solution.verdict == "infeasible" or len(doubts) == MOST_DOUBTS:
+            return Finding(rules, impossible=not doubts, in_doubt=bool(doubts))
+        selection = form.likeliest(solution.values)
+        try:
+            plan = route(model, Candidate(selection), clock)
+        except InDoubt:
+            doubts += excluding(form, selection)
+            continue
+        if plan.cost < np.inf:
+            return Finding(rules, Candidate(selection, plan.prices))
+        rules += cutter.ruling_out(selection, plan.rays[0]) if plan.rays else excluding(form, selection)
+    return Finding(rules)
+
+
+def by_whole_programs(model: Model, split: Finding, effort: int, clock: Clock) -> Finding:
+    """A large program is first tried on the selection that has a split routing, if there is one."""
+    merged = merge_demands(model.form)
+    undecided = Finding(split.rules)
+    # A large program cannot be stopped by counted work before its first node, so it waits its turn.
+    largest = SMALL * effort**2 if has_sourcing(model.form) else SMALL
+    if merged.size > largest:
+        return replace(undecided, in_doubt=split.in_doubt)
+    if split.candidate and merged.size > SMALL:
+        pinned = merged.only(split.candidate.selection)
+        if (found := by_whole_program(model, pinned, undecided, scale_of(effort), clock)).candidate:
+            return found
+    return by_whole_program(model, merged, undecided, scale_of(effort), clock)
+
+
+def by_whole_program(model: Model, merged: Merged, finding: Finding, scale: int, clock: Clock) -> Finding:
+    """Choices that pass only within the program's tolerances are cut off, one at a time."""
+    form, mip = model.form, merged.mip()
+    program = mip.program
+    # The shipments that merging left out are free to a split demand. Another that may go unmet does.
+    lost = ~merged.lanes & (form.sourcing != "split")[form.columns["shipments"].table["customer"]]
+    doubts = 0
+    for _ in range(ROUNDS * scale):
+        solution = solve_integer(program, mip.integers, clock, NODES * scale, 0.0)
+        if solution.verdict == "unknown":
+            break
+        if solution.verdict == "infeasible" or doubts == MOST_DOUBTS:
+            return replace(finding, impossible=not doubts, in_doubt=bool(doubts))
+        barred = np.union1d(mip.barred(solution.values), np.flatnonzero(lost)).astype(np.int32)
+        candidate = Candidate(mip.selection(form, solution.values), barred=barred)
+        try:
+            if (plan := route(model, candidate, clock)).cost < np.inf:
+                return replace(finding, candidate=replace(candidate, prices=plan.prices))
+        except InDoubt:
+            doubts += 1
+        program = without_choice(program, solution.values[: mip.integers] > 0.5)
+    return finding
+
+
+def without_choice(program: Program, ones: Array) -> Program:
+    row = np.r_[np.where(ones, 1.0, -1.0), np.zeros(len(program.cost) - len(ones))]
+    matrix = vstack([program.matrix, csr_matrix(row)], "csr")
+    low, high = np.r_[program.low, -np.inf], np.r_[program.high, ones.sum() - 1]
+    return replace(program, matrix=matrix, low=low, high=high)

@@ -1,0 +1,135 @@
+"""Requirements that cannot hold together, cut down to as few as still conflict."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ....schemas.amounts import amount
+from ....schemas.outcome import Cause
+from ...causes import MOST_IN_CONFLICT, NEAR_MISS, in_conflict, listing, subject, united
+from ...clock import Clock
+from ...programs import solve_integer
+from ..form.arrays import Form
+from ..form.whole_mip import WholeMip
+from .elastic import LOWER, UPPER, Side, lifted
+from .merging import SMALL, merge_demands
+from .nearest import Nearest, by_branching
+from .requirements import Requirement, demands_of, floors_of, limits_of, sourcings_of
+
+NODES, QUICK_NODES = 5000, 500  # of an integer program: for an amount, and for whether rows conflict
+WORK = 20 * SMALL  # columns, summed over the programs that narrow one conflict
+MOST_TRIALS = 200  # programs that narrow one conflict, however small they are
+MOST_AMOUNTS = 3  # requirements for which the message says how far each is missed
+
+
+def conflict_cause(form: Form, splits: bool, clock: Clock) -> Cause:
+    """`splits`: a split plan exists, so the sourcing is sure to be part of it."""
+    merged = merge_demands(form)
+    mip = with_partial_shipments(merged.mip())
+    # The last stay longest, since a planner knows them best.
+    every = [*floors_of(form, mip), *limits_of(form), *sourcings_of(form, mip), *demands_of(form)]
+    kept, narrowed = narrow(mip, every, min(WORK // (merged.size + 1), MOST_TRIALS), clock)
+    if not kept:
+        return NEAR_MISS
+    dropped = [one.side for one in every if not any(one is other for other in kept)]
+    mip = replace(mip, program=lifted(mip.program, *dropped))
+    if_small = mip if merged.size <= SMALL else None
+    if splits or (narrowed and any(one.kind == "sourcing" for one in kept)):
+        return packing_cause(if_small, kept, clock)
+
+    amounts, missing = amounts_text(if_small, kept, clock) if if_small else ("", None)
+    text = in_conflict([f"the {one.text}" for one in kept], narrowed) + amounts
+    names = united(*(one.names for one in kept))
+    if narrowed and (plants := choosers(form, mip, clock)):
+        text += f" The plants that must choose between them: {listing(plants, MOST_IN_CONFLICT)}."
+        names = united(names, {"plant": plants})
+    return Cause("conflict", text, missing, names)
+
+
+def with_partial_shipments(mip: WholeMip) -> WholeMip:
+    """A demand that is lifted or stretched may come in part from its plant."""
+    assigned = mip.links["assigned"].indexes
+    return replace(mip, program=lifted(mip.program, Side(assigned, LOWER, np.ones(len(assigned)))))
+
+
+def narrow(
+    mip: WholeMip, kept: list[Requirement], trials: int, clock: Clock
+) -> tuple[list[Requirement], bool]:
+    """Drop requirements, many at a time and then singly, for as long as the rest still conflict.
+
+    Also returns whether it is proved that none of the rest can be dropped.
+    """
+    program = mip.program
+    at_once = len(kept)
+    sure = True
+    while at_once > 1:
+        at_once = (at_once + 1) // 2
+        start, sure = 0, True
+        while start < len(kept):
+            trials -= 1
+            if trials < 0 or clock.expired():
+                return kept, False
+            trial = lifted(program, *(one.side for one in kept[start : start + at_once]))
+            verdict = solve_integer(trial, mip.integers, clock, QUICK_NODES, 0.0).verdict
+            if verdict == "infeasible":
+                program = trial
+                kept = kept[:start] + kept[start + at_once :]
+            else:
+                start += at_once
+                sure = sure and verdict != "unknown"
+    return kept, sure
+
+
+def amounts_text(mip: WholeMip, kept: list[Requirement], clock: Clock) -> tuple[str, float | None]:
+    """How far each of a few is missed while the rest hold, limits first, and the first of those amounts."""
+    opening = "With the rest met" if len(kept) > 1 else "At best"
+    text, first = "", None
+    for one in sorted(kept, key=lambda one: (not one.is_limit, one.kind != "demand"))[:MOST_AMOUNTS]:
+        if one.kind == "sourcing":
+            continue
+        short = by_branching(mip, one, NODES, clock).least
+        if 0 < short < np.inf:
+            text += f" {opening}, the {one.text} is missed by at least {amount(short, one.stated)}."
+            first = first or short
+    return text, first
+
+
+def choosers(form: Form, mip: WholeMip, clock: Clock) -> list[str]:
+    """The plants that would each end the conflict if they could have several variants at once."""
+    choice = mip.links["choice"]
+    variants = np.bincount(form.options.plant, form.options.allowed & form.options.works, form.plants)
+    trials = min(WORK // len(mip.program.cost), MOST_TRIALS)
+    plants = []
+    for plant in np.flatnonzero(variants > 1)[:trials].tolist():
+        program = lifted(mip.program, Side(choice.indexes[[plant]], UPPER, np.ones(1)))
+        if len(solve_integer(program, mip.integers, clock, QUICK_NODES, 0.0).values):
+            plants.append(form.name("plant", plant))
+    return plants
+
+
+def packing_cause(mip: WholeMip | None, kept: list[Requirement], clock: Clock) -> Cause:
+    """The amount is the least demand that must go unmet."""
+    names = united(*(one.names for one in kept))
+    demands = [one for one in kept if one.kind == "demand"]
+    aims = [f"the demand for {subject(united(*(one.names for one in demands)))}"] if demands else []
+    if others := [f"the {one.text}" for one in kept if one.kind not in ("demand", "sourcing")]:
+        aims.append(listing(others))
+    customers = listing(names.get("customer", []), MOST_IN_CONFLICT)
+    text = f"{customers} cannot be packed into the plants, with one plant each"
+    text += f", to meet {' and '.join(aims)}." if aims else "."
+
+    near = least_unmet(mip, demands, clock) if mip and demands else Nearest(0.0)
+    if not 0 < near.found < np.inf:
+        return Cause("cannot_be_packed", text, None, names)
+    unmet = amount(near.found, sum(one.stated for one in demands))
+    if near.proved:
+        text += f" At best, {unmet} is left unmet."
+    else:
+        text += f" The best packing found, not proved the best, leaves {unmet} unmet."
+    return Cause("cannot_be_packed", text, near.found, names)
+
+
+def least_unmet(mip: WholeMip, demands: list[Requirement], clock: Clock) -> Nearest:
+    rows = np.concatenate([demand.side.rows for demand in demands])
+    unit = np.concatenate([demand.side.unit for demand in demands])
+    return by_branching(mip, replace(demands[0], side=Side(rows, LOWER, unit)), NODES, clock)

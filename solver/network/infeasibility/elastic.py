@@ -1,0 +1,60 @@
+"""What can be done to a program to ask why it has no solution: lift rows, or let them stretch at a cost."""
+
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+from scipy.sparse import hstack
+
+from ...programs import Program
+from ..form.arrays import Array, Form
+from ..form.sparse import linked
+
+WithRows = TypeVar("WithRows", Program, Form)
+UPPER, LOWER = 1, -1  # the signs of a row's two ends
+
+
+@dataclass(frozen=True)
+class Side:
+    """The `UPPER` ends of some rows, or their `LOWER` ends."""
+
+    rows: Array
+    sign: int
+    unit: Array  # [row]: what 1 of it comes to in the user's terms
+
+
+def lifted(program: WithRows, *sides: Side) -> WithRows:
+    low, high = program.low.copy(), program.high.copy()
+    for side in sides:
+        end = high if side.sign == UPPER else low
+        end[side.rows] = side.sign * np.inf
+    return replace(program, low=low, high=high)
+
+
+def stretched(program: Program, side: Side, together: bool = False) -> Program:
+    """New last columns stretch each row, or all `together`. The cost is the stretch in the user's terms."""
+    rows = len(side.rows)
+    cost = side.unit.max(keepdims=True) if together else side.unit
+    column = np.zeros(rows, int) if together else np.arange(rows)
+    entries = side.rows, column, -side.sign * cost / side.unit
+    return replace(
+        program,
+        cost=np.r_[np.zeros(len(program.cost)), cost],
+        upper=np.r_[program.upper, np.full(len(cost), np.inf)],
+        matrix=hstack([program.matrix, linked((len(program.low), len(cost)), entries)], "csr"),
+    )
+
+
+def with_fixed(program: Program, first: Array) -> Program:
+    """What is left when the first columns take these values."""
+    activity = program.matrix[:, : len(first)] @ first
+    rest = program.only(np.arange(len(first), len(program.cost)))
+    return replace(rest, low=program.low - activity, high=program.high - activity)
+
+
+def proved_bound(program: Program, duals: Array) -> float:
+    """True for any duals, so it does not rest on the solver's tolerances. Columns must have finite uppers."""
+    end = np.where(duals > 0, program.low, program.high)
+    duals = np.where(np.isfinite(end), duals, 0.0)
+    end = np.where(np.isfinite(end), end, 0.0)
+    return float(duals @ end + np.minimum(program.cost - duals @ program.matrix, 0) @ program.upper)

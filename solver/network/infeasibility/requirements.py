@@ -1,0 +1,105 @@
+"""What a planner asks of a plan, each as the rows of the whole program that say so."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ....schemas.amounts import amount
+from ...causes import Names, occasion, subject
+from ..form.arrays import BLOCK, Form
+from ..form.whole_mip import WholeMip
+from .elastic import LOWER, UPPER, Side
+from .merging import is_firm
+from .naming import names_of
+
+FLOORS = {"production": "minimum output", "stock": "safety stock"}  # a column's `lower`, by its kind
+
+
+@dataclass(frozen=True)
+class Requirement:
+    kind: str  # budget, limit, service, demand, floor or sourcing
+    text: str  # follows "the"
+    names: Names
+    side: Side
+    stated: float
+
+    @property
+    def is_limit(self) -> bool:
+        """A limit is one figure, so its rows stretch together."""
+        return self.kind in ("budget", "limit", "service")
+
+
+def limits_of(form: Form) -> list[Requirement]:
+    """Resources, minimums and maximums, and service levels. Their rows are the form's own."""
+    found: list[Requirement] = []
+    for kind, key in (("resource", "resource"), ("limit", "line")):
+        family = form.rows[kind]
+        for _, lines in family.lines(family.indexes).groupby(key):
+            found += ends_of(form, lines)
+    return found + services_of(form)
+
+
+def ends_of(form: Form, lines: pd.DataFrame) -> Iterator[Requirement]:
+    """One limit's maximum and minimum. It is a `budget` if only the choice of variants counts towards it."""
+    names = names_of(form, lines, "resource", "measure", "period")
+    [name] = names.get("resource") or names["measure"]
+    rows = lines.index.to_numpy()
+    kind = "limit" if form.has_columns()[rows].any() else "budget"
+    for sign, word, ends, column in (
+        (UPPER, "limit", form.high, "high"),
+        (LOWER, "minimum", form.low, "low"),
+    ):
+        if np.isfinite(ends[rows[0]]):  # It may have been lifted.
+            stated = lines[column].iloc[0]
+            text = f"{word} of {amount(stated)} on {name}{occasion(names)}"
+            yield Requirement(kind, text, names, Side(rows, sign, form.row_unit[rows]), stated)
+
+
+def services_of(form: Form) -> list[Requirement]:
+    service = form.rows["service"]
+    asking = service.lines(np.flatnonzero(form.low > 0))
+    found = []
+    for (_, max_km, share), own in asking.groupby(["product", "max_km", "share"]):
+        names = names_of(form, own, "product")
+        text = f"service share of {amount(share)} within {amount(max_km)} km"
+        text += f" for {subject(names)}" if names else ""
+        rows = own.index.to_numpy()
+        side = Side(rows, LOWER, form.row_unit[rows] / own["quantity"].to_numpy())
+        found.append(Requirement("service", text, names, side, share))
+    return found
+
+
+def demands_of(form: Form) -> list[Requirement]:
+    """One for each product, period and future."""
+    found = []
+    for _, own in form.rows["demand"].table[is_firm(form)].groupby(BLOCK):
+        names = names_of(form, own, *BLOCK)
+        rows, wanted = own.index.to_numpy(), own["quantity"].sum()
+        text = f"demand for {subject(names)} ({amount(wanted)})"
+        found.append(Requirement("demand", text, names, Side(rows, LOWER, form.row_unit[rows]), wanted))
+    return found
+
+
+def floors_of(form: Form, mip: WholeMip) -> list[Requirement]:
+    """Each plant's minimum outputs, and its safety stocks."""
+    links = mip.links["lower"]
+    row_of_column = pd.Series(links.indexes, links.table["column"])
+    found = []
+    for kind, words in FLOORS.items():
+        for _, own in form.columns[kind].lines(row_of_column.index.to_numpy()).groupby("plant"):
+            names = names_of(form, own, "plant")
+            side = Side(row_of_column[own.index].to_numpy(), LOWER, form.unit[own.index])
+            found.append(Requirement("floor", f"{words} at {names['plant'][0]}", names, side, 0.0))
+    return found
+
+
+def sourcings_of(form: Form, mip: WholeMip) -> list[Requirement]:
+    links = mip.links["assigned"]
+    found = []
+    for _, own in links.lines(links.indexes).groupby("customer"):
+        names = names_of(form, own, "customer")
+        side = Side(own.index.to_numpy(), UPPER, np.ones(len(own)))
+        found.append(Requirement("sourcing", f"single sourcing of {names['customer'][0]}", names, side, 0.0))
+    return found

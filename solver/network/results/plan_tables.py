@@ -1,0 +1,149 @@
+"""A routed plan, as tables in the user's own names."""
+
+import numpy as np
+import pandas as pd
+
+from ..form.arrays import BLOCK, SITE, TIME, Array, Form
+from ..form.coding import taken
+from ..form.first_prices import shortage_costs
+from ..routing.exact import Plan
+from .naming import built, named, options_table, selection_table, stacked, weight_of
+
+COST_KINDS = {
+    "production": "production",
+    "handling": "handling",
+    "stock": "storage",
+    "shipments": "freight",
+    "transfers": "transfer",
+}
+PRICE_KEYS = ["kind", "customer", "plant", "source", "product", "material", *TIME, "measure", "max_km"]
+NO_RENT = 1e-9  # of the terms of a reduced cost: less is rounding
+
+
+def amounts(form: Form, plan: Plan, kind: str) -> pd.DataFrame:
+    """The lines of one kind of column that the plan uses, each with its `quantity`."""
+    family = form.columns[kind]
+    used = slice(*np.searchsorted(plan.columns, [family.span.start, family.span.stop]))
+    quantity = plan.amounts[used] * form.unit[plan.columns[used]]
+    return taken(family.table, plan.columns[used] - family.start).assign(quantity=quantity)
+
+
+def amounts_table(form: Form, plan: Plan, kind: str) -> pd.DataFrame:
+    keys = form.reported[kind]
+    return named(form, amounts(form, plan, kind).sort_values(keys), [*keys, "quantity"])
+
+
+def iteration_tables(form: Form, routed: Plan, selection: Array | None) -> dict[str, pd.DataFrame]:
+    price = routed.prices.price / form.row_unit
+    sites, demands = form.rows["balance"], form.rows["demand"]
+    return {
+        "shipments": amounts_table(form, routed, "shipments"),
+        "coefficients": named(form, sites.table.assign(mu=price[sites.span]), [*SITE, "mu"]),
+        "prices": named(form, demands.table.assign(v=price[demands.span]), ["customer", *BLOCK, "v"]),
+        "selection": selection_table(form, np.zeros(0, int) if selection is None else selection),
+    }
+
+
+def plan_tables(form: Form, plan: Plan) -> dict[str, pd.DataFrame]:
+    return {
+        "selection": selection_table(form, plan.selection),
+        **{kind: amounts_table(form, plan, kind) for kind in form.reported},
+        "prices": prices_table(form, plan),
+        "costs": costs_table(form, plan),
+    }
+
+
+def prices_table(form: Form, plan: Plan) -> pd.DataFrame:
+    """A demand's price is what one more unit costs. A rent is what one more unit of room saves."""
+    table = stacked(priced_lines(form, plan))
+    weight = weight_of(form, table)
+    table["price"] *= weight > 0
+    table["nominal"] = table["price"] / np.where(weight > 0, weight, 1.0)
+    return named(form, table, [*PRICE_KEYS, "price", "nominal"])
+
+
+def priced_lines(form: Form, plan: Plan) -> list[tuple[str, pd.DataFrame]]:
+    price = true_prices(form, plan)
+    is_chosen = form.chosen(plan.selection) > 0
+    rent = abs(price) * binding(form, plan) / form.row_unit
+    rows = {kind: family.table.assign(price=rent[family.span]) for kind, family in form.rows.items()}
+    demand = form.rows["demand"]
+    shared, limits = rows["shared_capacity"], rows["limit"]
+    on_amounts = limits["future"] >= 0  # a limit on variants alone has no price for a fixed selection
+    return [
+        ("demand", demand.table.assign(price=(price / form.row_unit)[demand.span])),
+        ("capacity", capacity_rents(form, price, is_chosen)),
+        ("source", rows["source"]),
+        ("shared_capacity", shared[is_chosen[shared["option"]]]),
+        ("limit", limits[on_amounts]),
+        ("service", rows["service"]),
+    ]
+
+
+def true_prices(form: Form, plan: Plan) -> Array:
+    """Routing may have narrowed the shortage costs, so a demand that goes short gets its own back."""
+    price = plan.prices.price.copy()
+    short = plan.columns[np.isin(plan.columns, form.columns["shortages"].indexes)]
+    unmet = form.demand_of(short)
+    price[unmet] = shortage_costs(form)[unmet]
+    return price
+
+
+def binding(form: Form, plan: Plan) -> Array:
+    """[row]: whether the plan is at one of its limits."""
+    activity = form.activity(plan.selection, plan.columns, plan.amounts)
+    size = abs(form.matrix[:, plan.columns]) @ plan.amounts
+    return np.minimum(activity - form.low, form.high - activity) <= NO_RENT * size
+
+
+def capacity_rents(form: Form, price: Array, is_chosen: Array) -> pd.DataFrame:
+    made = form.columns["production"]
+    matrix = form.matrix[:, made.span].T
+    rent = matrix @ price - form.cost[made.span]
+    rent[rent <= NO_RENT * (abs(matrix) @ abs(price))] = 0.0
+    return made.table[SITE].assign(price=rent / form.unit[made.span])[is_chosen[form.owner[made.span]]]
+
+
+def costs_table(form: Form, plan: Plan) -> pd.DataFrame:
+    """`discounted` is weighted by probability too, and sums to the total."""
+    chosen = built(form, plan.selection)
+    variants = options_table(form, chosen).assign(quantity=1.0)
+    measure_cost = form.options.measure_cost[chosen]
+    fixed = paid(variants, form.options.fixed_cost[chosen] - measure_cost).assign(kind="fixed")
+    parts = [*costs_of_amounts(form, plan), ("measure", paid(variants, measure_cost))]
+    lines = stacked(parts).groupby(["kind", *SITE], sort=False, as_index=False)["nominal"].sum()
+    table = pd.concat([fixed, lines[lines["nominal"] != 0]], ignore_index=True)
+    table["discounted"] = table["nominal"] * weight_of(form, table)
+    return named(form, table, ["kind", *SITE, "nominal", "discounted"])
+
+
+def costs_of_amounts(form: Form, plan: Plan) -> list[tuple[str, pd.DataFrame]]:
+    """By kind of cost. A transfer is charged to its origin."""
+    used = {kind: amounts(form, plan, kind) for kind in (*COST_KINDS, "shortages", "deliveries")}
+    used["transfers"]["plant"] = used["transfers"]["origin"]
+    deliveries = used["deliveries"] = by_product(form, used["deliveries"], plan)
+    return [
+        *((name, paid(used[kind], used[kind]["cost"])) for kind, name in COST_KINDS.items()),
+        ("material", paid(deliveries, deliveries["price"])),
+        ("material_freight", paid(deliveries, deliveries["cost"] - deliveries["price"])),
+        ("shortage", paid(used["shortages"], used["shortages"]["cost"])),
+        *(("measure", paid(table, table.get("measure_cost", 0.0))) for table in used.values()),
+    ]
+
+
+def paid(table: pd.DataFrame, rate: pd.Series | Array | float) -> pd.DataFrame:
+    return table.reindex(columns=SITE, fill_value=-1).assign(nominal=table["quantity"] * rate)
+
+
+def by_product(form: Form, deliveries: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    """A plant's materials are shared among its products by how much each uses."""
+    made, needs = form.columns["production"], form.rows["need"]
+    used = (plan.columns >= made.start) & (plan.columns < made.span.stop)
+    entries = form.matrix[:, plan.columns[used]][needs.span].tocoo()
+    amount = -entries.data * plan.amounts[used][entries.col]
+    shares = taken(needs.table[["plant", "material", *TIME]], entries.row).assign(
+        product=made.table["product"].to_numpy()[plan.columns[used][entries.col] - made.start],
+        share=amount / np.bincount(entries.row, amount)[entries.row],
+    )
+    shared = deliveries.merge(shares)
+    return shared.assign(quantity=shared["quantity"] * shared["share"])

@@ -1,0 +1,1 @@
+"""The cheapest flows and their prices, once the selection is fixed."""

@@ -1,0 +1,293 @@
+"""Fill a tableau with the part of a piece that a selection switches on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import fields
+from ...machine_code.jit import kernel, signed, step
+from ..form.arrays import LANE_ENDS, Array
+from .simplex_kernel import STALE
+from .tableau_kernel import INFEASIBLE, WORKING, Tableau
+
+OFF = -2  # in a basis: the row was switched off
+UNSUPPLIED = 1e100  # the price at a site that nothing is known to supply
+SUPPLIED = UNSUPPLIED**0.5  # a price above this rests on such a site, at any rate of use
+SUPPLY_STAGES = 3  # a receipt, its site, and what the site makes or stores
+
+# always       the row holds whatever is chosen
+# keyed        it is a demand that the tableau keeps out of its rows
+# start, end   a site's shipments
+# shortage     a demand's column for what goes unmet, or -1
+# lanes        how many shipments a demand has
+# low, high    the row's ends, made finite
+ROW_FACTS = fields("always keyed start end shortage lanes", "low high")
+
+
+class Linear(NamedTuple):
+    """The form, as routing reads it."""
+
+    rows: Array
+    start: Array  # [column]: of its entries
+    row: Array
+    value: Array
+    cost: Array
+    lower: Array
+    upper: Array
+    owner: Array
+    lane_demand: Array
+    use_start: Array  # [option]
+    use_row: Array
+    use_value: Array
+    widest_lane: int  # the most entries that a shipment has
+
+
+class Piece(NamedTuple):
+    rows: Array
+    demands: Array  # those that are keyed
+    owned: Array  # columns
+    free: Array  # columns with no owner, but for those of keyed demands
+
+    @property
+    def every_row(self) -> Array:
+        return np.r_[self.rows, self.demands]
+
+
+class Request(NamedTuple):
+    """What is being routed, and where the solve begins."""
+
+    selection: Array
+    chosen: Array  # [option]
+    usable: Array  # [shipment]
+    price: Array  # [row]
+    basis: Array  # [row]: a column that was basic, or -1. Row r's slack is the column `len(cost) + r`.
+    place: Array  # [row]: scratch, -1 between calls
+    was_basic: Array  # [column, then row]: scratch, false between calls
+
+
+@step
+def add_row(linear: Linear, request: Request, tableau: Tableau, origin: int) -> None:
+    state, facts = tableau.state[0], linear.rows[origin]
+    row = tableau.rows[state.rows]
+    row.origin, row.price, row.count = origin, request.price[origin], 0
+    row.rhs = facts.low if facts.low == facts.high else 0.0
+    request.place[origin] = state.rows
+    state.rows += 1
+
+
+@step
+def add_column(linear: Linear, request: Request, tableau: Tableau, origin: int, demand: int) -> None:
+    state = tableau.state[0]
+    column = tableau.columns[state.columns]
+    end = tableau.columns[state.columns - 1].end if state.columns else 0
+    column.origin, column.demand = origin, demand
+    column.start, column.listed = end, 0
+    column.place = 0 if request.was_basic[origin] else -1
+    slack_of = origin - len(linear.cost)
+    if slack_of >= 0:
+        column.cost = 0.0
+        column.lower, column.upper = linear.rows[slack_of].low, linear.rows[slack_of].high
+        tableau.entry_row[end], tableau.entry_value[end] = request.place[slack_of], -1.0
+        end += 1
+    else:
+        column.cost, column.lower = linear.cost[origin], linear.lower[origin]
+        column.upper = linear.upper[origin] if demand < 0 else np.inf
+        first = linear.start[origin] + (demand >= 0)  # A keyed demand is no row, so its entry is left out.
+        for entry in range(first, linear.start[origin + 1]):
+            tableau.entry_row[end] = request.place[linear.row[entry]]
+            tableau.entry_value[end] = linear.value[entry]
+            end += 1
+    column.end, column.value = end, column.lower
+    state.columns += 1
+
+
+@step
+def load_rows(linear: Linear, piece: Piece, request: Request, tableau: Tableau) -> None:
+    """A row is on if it always holds, or if a chosen option has a column in it."""
+    for origin in piece.owned:
+        if request.chosen[linear.owner[origin]]:
+            for entry in range(linear.start[origin], linear.start[origin + 1]):
+                request.place[linear.row[entry]] = 0
+    for origin in piece.rows:
+        if linear.rows[origin].always or request.place[origin] == 0:
+            add_row(linear, request, tableau, signed(origin))
+    for option in request.selection:
+        for entry in range(linear.use_start[option], linear.use_start[option + 1]):
+            place = request.place[linear.use_row[entry]]
+            if place >= 0:
+                tableau.rows[place].rhs -= linear.use_value[entry]
+
+
+@step
+def is_on(linear: Linear, request: Request, origin: int) -> bool:
+    if linear.owner[origin] >= 0:
+        return request.chosen[linear.owner[origin]]
+    for entry in range(linear.start[origin], linear.start[origin + 1]):
+        if request.place[linear.row[entry]] < 0:
+            return False
+    return origin >= len(request.usable) or request.usable[origin]
+
+
+@step
+def load_columns(linear: Linear, piece: Piece, request: Request, tableau: Tableau) -> None:
+    """The owned columns, the free ones, and each inequality's slack. One loop inlines add_column once."""
+    owned, free, rows = len(piece.owned), len(piece.free), tableau.state[0].rows
+    for item in range(owned + free + rows):
+        if item < owned + free:
+            origin = signed(piece.owned[item] if item < owned else piece.free[item - owned])
+            wanted = is_on(linear, request, origin)
+        else:
+            row = tableau.rows[item - owned - free].origin
+            origin = len(linear.cost) + row
+            wanted = linear.rows[row].low < linear.rows[row].high
+        if wanted:
+            add_column(linear, request, tableau, origin, signed(-1))
+    tableau.state[0].work += 5 * (owned + free)
+
+
+@step
+def cheapest_supply(tableau: Tableau) -> None:
+    """For each fresh row, the price at which a first column would bring goods to it.
+
+    Until the basis is factored, a row's `members` says that it is fresh, and its `value` holds that price.
+    """
+    for index in range(tableau.state[0].columns):
+        column = tableau.columns[index]
+        reduced = column.cost
+        home, amount = -1, 0.0
+        for entry in range(column.start, column.end):
+            row = tableau.rows[tableau.entry_row[entry]]
+            if row.members and home < 0 and tableau.entry_value[entry] > 0:
+                home, amount = tableau.entry_row[entry], tableau.entry_value[entry]
+            else:
+                reduced -= (row.value if row.members else row.price) * tableau.entry_value[entry]
+        if home >= 0 and column.lower < column.upper and reduced < amount * tableau.rows[home].value:
+            tableau.rows[home].value, tableau.rows[home].head = reduced / amount, index
+
+
+@step
+def price_fresh_rows(linear: Linear, request: Request, tableau: Tableau) -> None:
+    """A site that was off has a stale price. Give it that of its cheapest supply, which joins the basis."""
+    rows, fresh = tableau.rows, 0
+    for index in range(tableau.state[0].rows):
+        facts, row = linear.rows[rows[index].origin], rows[index]
+        row.members = request.basis[row.origin] == OFF and facts.low == facts.high and not facts.always
+        row.value, row.head = UNSUPPLIED, -1
+        fresh += row.members
+    for _ in range(SUPPLY_STAGES if fresh else 0):
+        cheapest_supply(tableau)
+        tableau.state[0].work += 6 * tableau.state[0].columns
+    for index in range(tableau.state[0].rows):
+        if rows[index].value < SUPPLIED:
+            rows[index].price = rows[index].value
+            tableau.columns[rows[index].head].place = 0
+
+
+@step
+def offer_lane(tableau: Tableau, demand: np.record, lane: int, cost: float) -> None:
+    """Keep the cheapest lanes in the demand's slots, which borrow the heap of breaks.
+
+    Until the demands are loaded, `basics` counts the filled slots, and `key` is the dearest.
+    """
+    slots = tableau.breaks
+    slot = demand.start + demand.basics if demand.start + demand.basics < demand.end else demand.key
+    slots[slot].column, slots[slot].step = lane, cost
+    demand.basics = min(demand.basics + 1, demand.end - demand.start)
+    if demand.start + demand.basics == demand.end:
+        demand.key = demand.start
+        for other in range(demand.start + 1, demand.end):
+            if slots[other].step > slots[demand.key].step:
+                demand.key = other
+        demand.worst = slots[demand.key].step
+
+
+@step
+def shortlist_lanes(linear: Linear, piece: Piece, request: Request, tableau: Tableau, nearest: int) -> None:
+    """For each demand, the lanes that are cheapest at the starting prices."""
+    state, end = tableau.state[0], 0
+    for index in range(len(piece.demands)):
+        demand, facts = tableau.demands[index], linear.rows[piece.demands[index]]
+        demand.start = end
+        end += min(nearest, facts.lanes)
+        demand.end = end
+        demand.basics, demand.worst = 0, np.inf
+        request.place[piece.demands[index]] = index
+    for index in range(state.rows):
+        site = linear.rows[tableau.rows[index].origin]
+        for lane in range(site.start, site.end):
+            origin = linear.lane_demand[lane]
+            if request.usable[lane] and linear.rows[origin].keyed:
+                cost = linear.cost[lane] + tableau.rows[index].price
+                for entry in range(linear.start[lane] + LANE_ENDS, linear.start[lane + 1]):
+                    cost -= request.price[linear.row[entry]] * linear.value[entry]
+                if cost < tableau.demands[request.place[origin]].worst:
+                    offer_lane(tableau, tableau.demands[request.place[origin]], lane, cost)
+        state.work += 8 * (site.end - site.start)
+
+
+@step
+def load_demands(linear: Linear, piece: Piece, request: Request, tableau: Tableau) -> None:
+    """A demand that nothing reaches is left out if it is 0, and otherwise settles the matter."""
+    state = tableau.state[0]
+    for index in range(len(piece.demands)):
+        origin, first = piece.demands[index], state.columns
+        facts, slots = linear.rows[origin], tableau.demands[index]
+        after_lanes = slots.start + slots.basics
+        for slot in range(slots.start, after_lanes + (facts.shortage >= 0)):
+            column = tableau.breaks[slot].column if slot < after_lanes else facts.shortage
+            add_column(linear, request, tableau, column, state.demands)
+        request.place[origin] = -1
+        if state.columns > first:
+            demand = tableau.demands[state.demands]
+            demand.origin, demand.quantity, demand.listed = origin, facts.high, 0
+            demand.start, demand.end, demand.key = first, state.columns, -1
+            state.demands += 1
+        elif facts.high > 0:
+            state.status, state.stranded = INFEASIBLE, origin
+
+
+@step
+def index_rows(tableau: Tableau) -> None:
+    """Copy the entries row by row."""
+    state, rows = tableau.state[0], tableau.rows
+    for entry in range(tableau.columns[state.columns - 1].end if state.columns else 0):
+        rows[tableau.entry_row[entry]].count += 1
+    end = 0
+    for index in range(state.rows):
+        rows[index].start = rows[index].end = end
+        end += rows[index].count
+    for index in range(state.columns):
+        for entry in range(tableau.columns[index].start, tableau.columns[index].end):
+            row = rows[tableau.entry_row[entry]]
+            tableau.across_column[row.end], tableau.across_value[row.end] = index, tableau.entry_value[entry]
+            row.end += 1
+    state.work += 25 * state.columns
+
+
+@step
+def mark_basis(rows: Array, request: Request, mark: bool) -> None:
+    for origin in rows:
+        if request.basis[origin] >= 0:
+            request.was_basic[request.basis[origin]] = mark
+
+
+@kernel
+def load(linear: Linear, piece: Piece, request: Request, tableau: Tableau, nearest: int) -> None:
+    """Each demand gets at most `nearest` lanes."""
+    state = tableau.state[0]
+    state.rows = state.columns = state.demands = state.etas = 0
+    state.status = WORKING
+    state.fresh_etas = STALE
+    state.stranded = -1
+    mark_basis(piece.rows, request, True)
+    mark_basis(piece.demands, request, True)
+    load_rows(linear, piece, request, tableau)
+    load_columns(linear, piece, request, tableau)
+    price_fresh_rows(linear, request, tableau)
+    shortlist_lanes(linear, piece, request, tableau, nearest)
+    load_demands(linear, piece, request, tableau)
+    index_rows(tableau)
+    mark_basis(piece.rows, request, False)
+    mark_basis(piece.demands, request, False)
+    for index in range(state.rows):
+        request.place[tableau.rows[index].origin] = -1

@@ -1,0 +1,137 @@
+"""A piece's tableau with the room that it needs, and the prices and amounts that come out of it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..form.arrays import Array
+from .loading_kernel import OFF, Linear, Piece, Request, load
+from .simplex_kernel import MOST_UPDATES, improve
+from .tableau_kernel import BREAK, COLUMN, DEMAND, ETA, ROW, STATE, Tableau
+
+EVERY_LANE = 1 << 30
+FEASIBLE = 1e-11  # in units of one customer's demand
+FILL = 400  # room for the etas, in entries for each row. Pages that are never touched cost nothing.
+
+
+@dataclass
+class Prices:
+    """Where a solve ended, and so where the next can begin."""
+
+    price: Array  # [row]
+    basis: Array  # [row]
+
+    @classmethod
+    def cold(cls, price: Array) -> "Prices":
+        return cls(price.copy(), np.full(len(price), -1, np.int32))
+
+    def copy(self) -> "Prices":
+        return Prices(self.price.copy(), self.basis.copy())
+
+
+def new_request(linear: Linear, plants: int) -> Request:
+    rows = len(linear.rows)
+    return Request(
+        selection=np.zeros(plants, np.int64),
+        chosen=np.zeros(len(linear.use_start) - 1, bool),
+        usable=np.ones(len(linear.lane_demand), bool),
+        price=np.zeros(rows),
+        basis=np.full(rows, -1, np.int32),
+        place=np.full(rows, -1, np.int32),
+        was_basic=np.zeros(len(linear.cost) + rows, bool),
+    )
+
+
+def choose(request: Request, selection: Array) -> None:
+    request.chosen[request.selection] = False
+    request.selection[:] = selection
+    request.chosen[selection] = True
+
+
+def begin_at(request: Request, prices: Prices) -> None:
+    request.price[:], request.basis[:] = prices.price, prices.basis
+
+
+def new_tableau(linear: Linear, piece: Piece, nearest: int) -> Tableau:
+    rows, demands = len(piece.rows), len(piece.demands)
+    lanes = int(np.minimum(linear.rows["lanes"][piece.demands], nearest).sum())
+    listed = np.r_[piece.owned, piece.free]
+    columns = len(listed) + rows + demands + lanes + 1  # with each row's slack and each demand's shortage
+    listed_entries = int((linear.start[listed + 1] - linear.start[listed]).sum())
+    entries = listed_entries + rows + linear.widest_lane * lanes + 1
+    fill = (min(FILL, 4 * rows) + MOST_UPDATES) * (rows + 1)
+    return Tableau(
+        state=np.zeros(1, STATE),
+        rows=np.zeros(rows, ROW),
+        columns=np.zeros(columns, COLUMN),
+        demands=np.zeros(demands, DEMAND),
+        entry_row=np.empty(entries, np.uint32),
+        entry_value=np.empty(entries),
+        across_column=np.empty(entries, np.uint32),
+        across_value=np.empty(entries),
+        etas=np.empty(3 * rows + MOST_UPDATES + 2, ETA),
+        eta_row=np.empty(fill, np.uint32),
+        eta_value=np.empty(fill),
+        direction=np.zeros(rows),
+        entering=np.zeros(rows),
+        shift=np.zeros(rows),
+        listed=np.empty(columns, np.uint32),
+        listed_demands=np.empty(2 * rows + demands + 2, np.uint32),
+        breaks=np.empty(columns, BREAK),
+    )
+
+
+class Router:
+    """Routes one piece, again and again, on at most `nearest` lanes for each demand."""
+
+    def __init__(self, linear: Linear, piece: Piece, nearest: int = EVERY_LANE) -> None:
+        self.linear, self.piece, self.nearest = linear, piece, nearest
+        self.tableau = new_tableau(linear, piece, nearest)
+        self.state: Any = self.tableau.state[0]
+        self.state["tolerance"] = FEASIBLE
+
+    @property
+    def rows(self) -> Array:
+        return self.tableau.rows[: self.state["rows"]]
+
+    @property
+    def columns(self) -> Array:
+        return self.tableau.columns[: self.state["columns"]]
+
+    @property
+    def demands(self) -> Array:
+        return self.tableau.demands[: self.state["demands"]]
+
+    def load(self, request: Request) -> None:
+        load(self.linear, self.piece, request, self.tableau, self.nearest)
+
+    def improve(self, pivots: int, cutoff: float = np.inf, exact: bool = False) -> float:
+        """A bound on the piece's cost: the cost itself once it is solved, and infinite if it has none."""
+        return improve(self.tableau, pivots, cutoff, exact)
+
+    def keep_prices(self, into: Prices) -> None:
+        """Rows that are switched off keep the prices that they had."""
+        rows, demands, columns = self.rows, self.demands, self.tableau.columns
+        origin = columns["origin"]
+        into.price[rows["origin"]] = rows["price"]
+        into.price[demands["origin"]] = columns["reduced"][demands["key"]]
+        into.basis[self.piece.rows] = OFF
+        into.basis[self.piece.demands] = -1
+        into.basis[rows["origin"]] = np.where(rows["head"] >= 0, origin[rows["head"]], -1)
+        into.basis[demands["origin"]] = np.where(demands["basics"] > 0, origin[demands["key"]], -1)
+
+    def amounts(self) -> tuple[Array, Array]:
+        """Of a solved piece: the form's columns that are in use, and by how much."""
+        columns = self.columns
+        used = np.flatnonzero((columns["value"] > 0) & (columns["origin"] < len(self.linear.cost)))
+        return columns["origin"][used], columns["value"][used]
+
+    def ray(self) -> Array:
+        """Of an infeasible piece: prices under which, with no costs, the bound is above 0."""
+        ray = Prices.cold(np.zeros(len(self.linear.rows)))
+        if self.state["stranded"] >= 0:
+            ray.price[self.state["stranded"]] = 1.0
+        else:
+            self.keep_prices(ray)
+        return ray.price

@@ -1,0 +1,142 @@
+"""One piece's linear program under one selection, as the dual simplex method holds it.
+
+Every row is an equation, and every column has two finite bounds, so any prices at all give a bound on the
+cost. A demand is not a row: its columns add up to its quantity, and its `key` column takes what the others
+leave. That keeps the basis as small as the number of sites. A row whose place in the basis no column holds
+has an artificial one, fixed at 0, which lets a solve begin from any prices.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import fields
+from ...machine_code.jit import step
+from ..form.arrays import Array
+
+WORKING, SOLVED, INFEASIBLE, FAILED = range(4)
+NOISE = 1e-13  # relative: a reduced cost below this has no sign
+TIED = 1e-9  # relative: a reduced cost that a basic column may have drifted to
+
+# `origin` is the index in the form. `start` and `end` give a range of entries, or a demand's columns.
+# fresh_etas: how many the last factoring made. stranded: a demand that nothing reaches, or -1.
+# work: counted steps, each about a nanosecond or two. size: of the bound's terms, for judging its rounding.
+STATE = fields("rows columns demands etas fresh_etas status stranded work", "bound size tolerance")
+# A row also stands for a place in the basis: `head` is the column there, and the rest describe that column.
+# weight: Devex's. count, members: while factoring, how many columns wait in the row, and their indexes' sum.
+ROW = fields("origin start end head demand count members", "rhs price value lower upper weight")
+# place: in the basis, or -1. rate: how fast its reduced cost falls in this pivot.
+COLUMN = fields("origin start end demand place listed", "cost lower upper value reduced rate")
+# basics: its columns in the basis. rest: what they leave to the key. worst: its dearest shortlisted lane.
+DEMAND = fields("origin start end key basics listed", "quantity rest worst")
+ETA = fields("place start end", "pivot")
+BREAK = fields("column", "step")  # how far the prices move before this column flips or takes over
+
+
+class Tableau(NamedTuple):
+    state: Array  # one record
+    rows: Array
+    columns: Array
+    demands: Array
+    entry_row: Array  # the entries, column by column
+    entry_value: Array
+    across_column: Array  # and row by row
+    across_value: Array
+    etas: Array  # the inverse of the basis, as a product
+    eta_row: Array
+    eta_value: Array
+    direction: Array  # [row]: how the prices move in this pivot
+    entering: Array  # [row]
+    shift: Array  # [row]: what the bound flips of this pivot add to the rows
+    listed: Array  # columns
+    listed_demands: Array
+    breaks: Array  # a heap
+
+
+@step
+def add_entries(tableau: Tableau, index: int, factor: float, into: Array) -> None:
+    column = tableau.columns[index]
+    for entry in range(column.start, column.end):
+        into[tableau.entry_row[entry]] += factor * tableau.entry_value[entry]
+
+
+@step
+def add_against_key(tableau: Tableau, index: int, into: Array) -> None:
+    """More of a demand's column means as much less of its key."""
+    add_entries(tableau, index, 1.0, into)
+    if tableau.columns[index].demand >= 0:
+        add_entries(tableau, tableau.demands[tableau.columns[index].demand].key, -1.0, into)
+
+
+@step
+def seat(tableau: Tableau, index: int, place: int) -> None:
+    """Put a column in the basis."""
+    row, column = tableau.rows[place], tableau.columns[index]
+    row.head, row.demand = index, column.demand
+    row.lower, row.upper = column.lower, column.upper
+    column.place = place
+
+
+@step
+def reprice(tableau: Tableau) -> None:
+    """Find each reduced cost afresh. For now `rate` holds the size of the terms in it."""
+    for index in range(tableau.state[0].columns):
+        column = tableau.columns[index]
+        reduced, size = column.cost, abs(column.cost)
+        for entry in range(column.start, column.end):
+            term = tableau.rows[tableau.entry_row[entry]].price * tableau.entry_value[entry]
+            reduced -= term
+            size += abs(term)
+        column.reduced, column.rate = reduced, size
+
+
+@step
+def settle_column(column: np.record) -> float:
+    """Send it to the bound that its reduced cost favours, unless it is basic and that is 0."""
+    favoured = column.lower if column.reduced > 0 else column.upper
+    if abs(column.reduced) > (TIED if column.place >= 0 else NOISE) * column.rate:
+        column.place, column.value = -1, favoured
+    return column.reduced * favoured
+
+
+@step
+def settle_demand(tableau: Tableau, demand: np.record) -> float:
+    """Its key is a cheapest column, and only columns that tie with the key stay basic."""
+    columns, cheapest = tableau.columns, demand.start
+    for index in range(demand.start + 1, demand.end):
+        if columns[index].reduced < columns[cheapest].reduced:
+            cheapest = index
+    least, basics = columns[cheapest].reduced, 0
+    for index in range(demand.start, demand.end):
+        if columns[index].reduced - least > TIED * (columns[index].rate + columns[cheapest].rate):
+            columns[index].place = -1
+        basics += columns[index].place >= 0
+    key = demand.key
+    if key < 0 or columns[key].reduced - least > (TIED if basics else NOISE) * columns[key].rate:
+        demand.key = cheapest
+        for index in range(demand.start, demand.end):
+            if columns[index].place >= 0:
+                demand.key = index
+    columns[demand.key].place = -1
+    return least * demand.quantity
+
+
+@step
+def settle(tableau: Tableau) -> None:
+    """Make the columns agree with the prices, and find the bound that those prove."""
+    state = tableau.state[0]
+    bound = size = 0.0
+    reprice(tableau)
+    for index in range(state.rows):
+        term = tableau.rows[index].price * tableau.rows[index].rhs
+        bound, size = bound + term, size + abs(term)
+    for index in range(state.demands):
+        term = settle_demand(tableau, tableau.demands[index])
+        bound, size = bound + term, size + abs(term)
+    for index in range(state.columns):
+        if tableau.columns[index].demand < 0:
+            term = settle_column(tableau.columns[index])
+            bound, size = bound + term, size + abs(term)
+        tableau.columns[index].rate = 0.0
+    state.bound, state.size = bound, size
+    state.work += 8 * state.columns

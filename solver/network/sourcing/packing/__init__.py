@@ -1,0 +1,1 @@
+"""Cases in which whole customers are packed into plants: a far stronger bound, and branching to a proof."""

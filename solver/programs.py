@@ -1,0 +1,124 @@
+"""Linear and integer programs on OR-Tools, from arrays. Imported on first use: most runs never need it."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from .arrays import Array
+from .clock import Clock
+
+GLOP = "primal_feasibility_tolerance:1e-11 dual_feasibility_tolerance:1e-10 use_dual_simplex:true"
+SCIP = """misc/catchctrlc = FALSE
+numerics/feastol = 1e-8
+separating/maxroundsroot = 5
+limits/gap = {gap}
+limits/totalnodes = {nodes}"""
+Verdict = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True)
+class Solution:
+    verdict: Verdict
+    values: Array
+    duals: Array
+    bound: float = -np.inf  # an integer program's own: no solution costs less
+
+
+NOTHING = np.zeros(0)
+UNKNOWN = Solution("unknown", NOTHING, NOTHING)
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise cost @ x, with low <= matrix @ x <= high and 0 <= x <= upper."""
+
+    cost: Array
+    upper: Array
+    matrix: Any  # SciPy sparse
+    low: Array
+    high: Array
+
+    def only(self, columns: Array) -> "Program":
+        matrix = self.matrix.tocsc()[:, columns]
+        return replace(self, cost=self.cost[columns], upper=self.upper[columns], matrix=matrix)
+
+
+def sparse(shape: tuple[int, int], *entries: Sequence[Array]) -> Any:
+    """A matrix from groups of (rows, columns, values)."""
+    from scipy.sparse import csr_matrix
+
+    rows, columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
+    return csr_matrix((values, (rows, columns)), shape)
+
+
+def solve_linear(program: Program, clock: Clock) -> Solution:
+    solution = run("glop", GLOP, program, 0, clock)
+    if solution.verdict != "optimal" and not clock.expired():
+        # Presolve can misjudge rows that are only just met, so its word is not final.
+        solution = run("glop", GLOP + " use_preprocessing:false", program, 0, clock)
+    return solution
+
+
+def solve_integer(program: Program, integers: int, clock: Clock, nodes: int, gap: float) -> Solution:
+    """The first `integers` columns are 0 or 1. `nodes` (-1: any number) counts the work, so runs repeat.
+
+    If the clock cuts it short, the solution has only those columns, and no bound.
+    """
+    return run("scip", SCIP.format(gap=gap, nodes=nodes), program, integers, clock)
+
+
+def run(engine: str, parameters: str, program: Program, integers: int, clock: Clock) -> Solution:
+    """What a program had when the clock cut it short goes on the tape, since it cannot be found again."""
+    if clock.expired():
+        return UNKNOWN
+    answers, look = clock.tape.answers, str(clock.tape.looks)
+    if look not in answers:
+        solution = call_solver(engine, parameters, program, integers, clock)
+        if solution.verdict in ("optimal", "infeasible") or clock.remaining() > 0:
+            return solution
+        found = integers and len(solution.values)
+        answers[look] = np.flatnonzero(solution.values[:integers] > 0.5).tolist() if found else None
+    if (ones := answers[look]) is None:
+        return UNKNOWN
+    return Solution("feasible", np.isin(np.arange(len(program.cost)), ones).astype(float), NOTHING)
+
+
+def call_solver(engine: str, parameters: str, program: Program, integers: int, clock: Clock) -> Solution:
+    from ortools.linear_solver.python import model_builder_helper as helper
+
+    sizes = abs(program.cost[program.cost != 0])
+    scale = max(float(np.median(sizes)), float(sizes.max()) / 1e9) if len(sizes) else 1.0
+    model = helper.ModelBuilderHelper()
+    bounds = np.zeros(len(program.cost)), program.upper
+    model.fill_model_from_sparse_data(
+        *bounds, program.cost / scale, program.low, program.high, program.matrix.tocsr()
+    )
+    for column in range(integers):
+        model.set_var_integrality(column, True)
+    solver = helper.ModelSolverHelper(engine)
+    solver.set_solver_specific_parameters(parameters)
+    solver.set_time_limit_in_seconds(min(max(clock.remaining(), 0), 1e6) + 0.05)
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.05):
+            if clock.remaining() <= 0:
+                solver.interrupt_solve()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        solver.solve(model)
+    finally:
+        done.set()
+    status = solver.status()
+    if status == helper.SolveStatus.INFEASIBLE:
+        return Solution("infeasible", NOTHING, NOTHING, np.inf)
+    if status not in (helper.SolveStatus.OPTIMAL, helper.SolveStatus.FEASIBLE):
+        return UNKNOWN
+    duals = solver.dual_values() * scale if engine == "glop" else NOTHING
+    verdict: Verdict = "optimal" if status == helper.SolveStatus.OPTIMAL else "feasible"
+    bound = solver.best_objective_bound() * scale if engine == "scip" else -np.inf
+    return Solution(verdict, solver.variable_values(), duals, bound)

@@ -1,0 +1,1 @@
+"""Validated tables to a Case."""

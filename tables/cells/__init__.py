@@ -1,0 +1,1 @@
+"""What one cell means: a name, a number or a period."""

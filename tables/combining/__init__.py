@@ -1,0 +1,1 @@
+"""Tables put together from several sources, and the settings that change their rows."""

@@ -1,0 +1,71 @@
+"""`stack`: the rows of several sources as one table."""
+
+from itertools import accumulate
+
+import numpy as np
+import pandas as pd
+
+from ...schemas.catalog import Column
+from ...schemas.problems import InputError
+from ...schemas.table import HEADING, ROW, Origin, Table
+
+
+def stack_tables(tables: list[Table]) -> Table:
+    if len(tables) == 1:
+        return tables[0]
+    spec = tables[0].spec
+    names = [name for name in spec.names if any(name in table.frame for table in tables)]
+    _require_keys(tables, names)
+    # Each source's row numbers go on from the last one's, and the origin tells them apart again.
+    starts = [0, *accumulate(int(table.frame[ROW].to_numpy().max(initial=0)) for table in tables)]
+    frame = pd.DataFrame({name: _column(tables, spec[name]) for name in names})
+    frame[ROW] = np.concatenate(
+        [t.frame[ROW].to_numpy() + start for t, start in zip(tables, starts, strict=False)]
+    )
+    frame[HEADING] = _names([table.frame.get(HEADING, _no_names(table)) for table in tables])
+    headings = {}
+    for name in names:
+        # A fault can name the user's heading only if all the sources agree on it.
+        if len(theirs := {table.headings.get(name) for table in tables}) > 1 or None not in theirs:
+            headings[name] = name if len(theirs) > 1 else str(theirs.pop())
+    origins = [table.origin for table in tables]
+    origin = Origin(
+        " + ".join(dict.fromkeys(map(str, origins))), parts=tuple(zip(origins, starts, strict=False))
+    )
+    stacked = Table(spec, frame, origin, headings, {"format": "stack"})
+    for name in names:
+        stacked.mark_reported(name, np.concatenate([table.reported(name) for table in tables]))
+    return stacked
+
+
+def _require_keys(tables: list[Table], names: list[str]) -> None:
+    problems = []
+    for name in names:
+        other = next(table for table in tables if name in table.frame)
+        column = other.spec[name]
+        if column.kind == "key" and not column.may_be_blank:
+            message = (
+                f"There is no {name} column, but {other.origin} has one, and both are {other.spec.name}. "
+                "Give these rows one in `constants`."
+            )
+            problems += [table.origin.problem(message) for table in tables if name not in table.frame]
+    if problems:
+        raise InputError(problems)
+
+
+def _column(tables: list[Table], column: Column) -> pd.Categorical | np.ndarray:
+    """A source without the column gets what a table without it would."""
+    if column.kind != "number":
+        return _names([table.frame.get(column.name, _no_names(table)) for table in tables])
+    absent = np.nan if column.may_be_blank else column.default
+    return np.concatenate(
+        [table.frame.get(column.name, np.full(len(table.frame), absent)) for table in tables]
+    )
+
+
+def _no_names(table: Table) -> pd.Series:
+    return pd.Series(pd.Categorical.from_codes(np.full(len(table.frame), -1), pd.Index([], dtype=str)))
+
+
+def _names(columns: list[pd.Series]) -> pd.Categorical:
+    return pd.api.types.union_categoricals(columns, sort_categories=True)

@@ -1,0 +1,67 @@
+"""The cells of one file or sheet, before anything is known of what they mean."""
+
+from dataclasses import dataclass, field
+from typing import Any, NoReturn
+
+import pandas as pd
+
+from ...schemas.input_settings import Limits
+from ...schemas.problems import InputError
+from ...schemas.table import Origin
+
+MIB = 2**20
+BYTES_PER_CELL = 32  # roughly what a cell takes in memory, even an empty one
+
+
+@dataclass(frozen=True)
+class BadCell:
+    """A workbook cell with no usable value. It is a fault only if its column is read."""
+
+    text: str
+    complaint: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass
+class Sheet:
+    """Columns are numbered from 0, the index is the user's row number, and a blank cell is null."""
+
+    origin: Origin
+    cells: pd.DataFrame
+    notes: dict[str, Any] = field(default_factory=dict)
+    header: dict[int, str] | None = None  # None while the header is still one of the rows
+    widths: pd.Series | None = None  # of delimited text: how many cells each row has
+    warnings: list[str] = field(default_factory=list)
+    doubtful: list[tuple[int, int]] = field(default_factory=list)  # formulas that may hold a placeholder
+    # Of a header of two rows, by column: the heading of its group, and its unit.
+    groups: dict[int, str] = field(default_factory=dict)
+    units: dict[int, str] = field(default_factory=dict)
+
+
+class NoTableError(InputError):
+    """A file in which no table could be found at all."""
+
+
+class EmptyError(NoTableError):
+    """A file or sheet with nothing in it, which is no fault if its table is optional."""
+
+
+def refuse_whole(origin: Origin, message: str) -> NoReturn:
+    raise NoTableError([origin.problem(message)]) from None
+
+
+def refuse(origin: Origin, message: str, row: int | None = None, value: str | None = None) -> NoReturn:
+    """Give up on one file. The others are still read and checked."""
+    raise InputError([origin.problem(message, row, value=value)]) from None
+
+
+def check_size(origin: Origin, size: int, limits: Limits, setting: str, state: str = "") -> None:
+    if size > (limit := getattr(limits, setting)) * MIB:
+        state = state or ("Unpacked, it takes" if setting == "max_unpacked_mb" else "The file takes")
+        refuse(
+            origin,
+            f"{state} {size / MIB:,.1f} MiB, and the limit is {limit:,g} MiB. "
+            f"To raise it, set input.limits.{setting} in the config.",
+        )

@@ -1,0 +1,1 @@
+"""Cells to columns: where a table lies in a sheet, and which heading is which."""

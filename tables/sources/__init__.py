@@ -1,0 +1,1 @@
+"""Where each table is: in which file, sheet, DataFrame or database table."""

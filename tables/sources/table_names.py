@@ -1,0 +1,71 @@
+"""The files, sheets and other entries of DATA that are named after a table, or nearly so."""
+
+from collections.abc import Collection
+from pathlib import PurePath
+
+from ...schemas.catalog import NETWORK_TABLES, TABLES
+from ...schemas.problems import Problem, closest
+from ...schemas.table import Findings
+from ..layout.headings import loose
+
+# A table's file has an ending of the first rank that has any. "" is a folder of Parquet parts.
+ENDING_RANKS = ((".csv", ".tsv", ".parquet", ".xlsx", ""), (".txt", ".xlsm"), (".xls", ".ods"))
+WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
+UNREAD_ENDINGS = (".xlsb", ".json", ".gz", ".zip", ".pq", ".feather", ".numbers")
+# Lists that planners keep beside a case. Their names happen to be near those of tables.
+COMPANIONS = ("products", "sources", "plan")
+LOOSE_NAMES = {loose(name): name for name in TABLES}
+
+
+def entries_named(table: str, entries: Collection[str], kind: str) -> list[str]:
+    """`kind` says what the entries are: "file", "sheet", "DataFrame" or "database table"."""
+    named = [entry for entry in entries if is_name(_stem(entry, kind), table)]
+    if kind != "file":
+        return named
+    return next(filter(None, (_with_ending(named, endings) for endings in ENDING_RANKS)), [])
+
+
+def _stem(entry: str, kind: str) -> str:
+    return PurePath(entry).stem if kind == "file" else entry
+
+
+def is_name(stem: str, name: str) -> bool:
+    return "(" not in stem and loose(stem) == loose(name)  # "lanes (1)" is a copy, not a unit
+
+
+def _with_ending(files: list[str], endings: tuple[str, ...]) -> list[str]:
+    return [file for file in files if PurePath(file).suffix.lower() in endings]
+
+
+def nearest_table(stem: str) -> str | None:
+    """The table that this name may be a slip for, or a numbered copy of."""
+    key = loose(stem).rstrip("0123456789")
+    return None if key in COMPANIONS else LOOSE_NAMES.get(closest(key, LOOSE_NAMES, 0.8) or "")
+
+
+def report_near_names(unread: list[str], kind: str, present: Collection[str]) -> Findings:
+    """About the entries that no table has read, but that look meant for one."""
+    findings = Findings()
+    if kind == "file":
+        unread = _with_ending(unread, sum(ENDING_RANKS, UNREAD_ENDINGS))
+    for entry in unread:
+        stem = _stem(entry, kind)
+        name = nearest_table(stem)
+        if name and name not in present and name not in NETWORK_TABLES:
+            findings.problems.append(_slip(entry, kind, name))
+            continue
+        # "Supply chain notes" is most likely no table, but "variants_v2" may be. A database has many such.
+        inside = max((key for key in LOOSE_NAMES if key in loose(stem)), key=len, default="")
+        if name := name or (LOOSE_NAMES.get(inside) if kind != "database table" else None):
+            state = f"comes from another {kind}" if name in present else "is absent"
+            findings.warnings.append(f"The {kind} {entry!r} is not read, and the {name} table {state}.")
+    return findings
+
+
+def _slip(entry: str, kind: str, name: str) -> Problem:
+    proper = f"{name}.csv, .tsv, .parquet, .xlsx, .xls or .ods" if kind == "file" else name
+    message = (
+        f"The {kind} {entry!r} is not read, and there is no {name} table. Did you mean {name!r}? "
+        f"Save it as {proper}, place it in input.tables.{name}, or list it in input.ignore."
+    )
+    return Problem(message, entry if kind == "file" else None, entry if kind == "sheet" else None)

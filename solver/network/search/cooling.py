@@ -14,7 +14,7 @@ from .dive import dive, prices_for, rounded
 from .guide import Guide
 from .walker import Walker
 
-HOT, COLD = 0.1, 0.01  # a cooling's first and last temperatures, in units of the gap for each plant at work
+HOT, COLD = 0.4, 0.04  # a cooling's first and last temperatures, in units of the gap for each plant at work
 # The gap, as a share of the usual cost, is held between these. The last is a guess for when there is no plan.
 LEAST_GAP, MOST_GAP, GUESSED_GAP = 1e-4, 0.15, 0.02
 LONGEST = 1e9  # steps in one cooling: past this, a fresh dive gains more

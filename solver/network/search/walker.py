@@ -19,18 +19,18 @@ from .trial import CALL_WORK, Trial
 CUTS, RULES = 64, 64  # remembered at a time
 REMEMBERED = 1 << 16  # selections
 NO_CUT, KEYS = -1e300, 2**62  # a constant that never binds, and the range of the options' random keys
-MOST_DRAWN = 10  # times as often as an option with much regret, for one with none
+MOST_DRAWN = 20  # times as often as an option with much regret, for one with none
 BLEND = 0.5  # the bound's share in the prices of a second cut, which holds up better far from the selection
 
-THINKING = 0.5  # work on finding a move, for each step that routing one takes
+THINKING = 0.25  # work on finding a move, for each step that routing one takes
 TRY_WORK, LEAST_TRIES, MOST_TRIES = 150, 200, 20_000
 LOOKING_WORK, MENDING_WORK = 3 * CALL_WORK, 10 * CALL_WORK  # Python's part
 
 # These are in the walker's units.
-LEAST_CAUTION, MOST_CAUTION = 0.03, 1.5  # each move's is drawn between them
+LEAST_CAUTION, MOST_CAUTION = 1.0, 20.0  # each move's is drawn between them: with less, nearly all moves fail
 MENDING_CAUTION = 0.15  # low, since mending may have to change many plants
 HEAT = 0.3  # the first temperature of the search for a move
-OVERRUN = 1.0  # a trial goes on this far past the threshold, since its prices then make a better cut
+OVERRUN = 0.3  # a trial goes on this far past the threshold, since its prices then make a better cut
 
 
 def whole_vectors(count: int) -> int:

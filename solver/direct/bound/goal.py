@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-INSIDE_GAP = 1 - 1e-6  # so that a gap which is worked out again from the cutoff is not just outside
+from ...cutoff import cutoff_for
+
 CLEAR, LARGEST = (
     1e-3,
     1e11,
@@ -22,7 +23,7 @@ class Goal:
 
     def cutoff(self, cost: float) -> float:
         """A bound at or above this is, when rounded, within the gap of the cost."""
-        needed = cost - min(self.gap, 1.0) * abs(cost) * INSIDE_GAP
+        needed = cutoff_for(cost, self.gap)
         if self.whole_costs and abs(needed) < LARGEST - 1:
             return min(needed, math.ceil(needed) - 1 + 2 * CLEAR)
         return needed

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...clock import Clock, OutOfTime
+from ...cutoff import cutoff_for
 from ..form.arrays import Array
 from ..form.rules import Rules
 from ..model import Model
@@ -23,7 +24,6 @@ ROUND, LEAST_ROUNDS, MOST_ROUNDS = 30, 2, 10  # passes, and rounds of them at on
 BEYOND, LEAST_AIM = 0.3, 0.003  # steps aim past the best plan by these shares of the node's gap and the cost
 WORTHWHILE = 0.02  # a round must close this share of what is left, or the node is split
 LEAST_GAP = 1e-9  # relative, so that there is always a step to take
-INSIDE = 1 - 1e-6  # of the gap, so that rounding cannot leave a closed tree just outside it
 NODE_WORK, PIECE_WORK = 100_000, 1_000_000  # steps that Python takes over a node, and to route a piece
 
 
@@ -36,11 +36,6 @@ class Branch:
 
     def __lt__(self, other: "Branch") -> bool:
         return self.node.bound < other.node.bound
-
-
-def cutoff_for(cost: float, gap: float) -> float:
-    """A bound at or above this is within the gap of the cost."""
-    return cost - min(gap, 1.0) * abs(cost) * INSIDE
 
 
 def most_open_nodes(model: Model) -> float:

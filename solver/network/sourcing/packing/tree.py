@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...bound.subtree import cutoff_for
+from ....cutoff import cutoff_for
 from ...form.arrays import Array
 from .branching import Gains, Split
 from .building import Packing

@@ -7,22 +7,22 @@ from typing import Annotated
 
 import typer
 
-from .check import check
-from .diff import diff
-from .explain import explain
-from .export import export
-from .history import history
-from .importing import orlib
-from .init import init
-from .input_messages import describe_os_error
-from .publish import publish
-from .quick_start import hide_test_tools
-from .replay import replay
-from .resume import resume
-from .run import run
-from .scenarios import scenarios
-from .serve import serve
-from .verify import verify
+from .cases.check import check
+from .cases.export import export
+from .cases.importing import orlib
+from .cases.init import init
+from .common.quick_start import hide_test_tools
+from .planning.resume import resume
+from .planning.run import run
+from .planning.serve import serve
+from .stored.history import history
+from .stored.publish import publish
+from .stored.replay import replay
+from .stored.verify import verify
+from .studies.diff import diff
+from .studies.explain import explain
+from .studies.scenarios import scenarios
+from .terminal.input_messages import describe_os_error
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 importers = typer.Typer(help="Turn a file of another format into tables.", rich_markup_mode=None)
@@ -87,7 +87,7 @@ def _refuse_usage(error: typer.TyperException) -> int:
 def _answer_in_json(message: str) -> None:
     """A program that asked for JSON gets it from any command, however that fails."""
     if "--json" in sys.argv:
-        from .summary import print_json
+        from .terminal.summary import print_json
 
         with suppress(OSError):  # Standard output may be what failed.
             print_json({}, problems=[{"message": message}])

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from prefect import get_client
 from prefect.runtime import flow_run
 
-from ..pipeline.monitor import Monitor
+from ..pipeline.loop.monitor import Monitor
 
 T = TypeVar("T")
 POLL_SECONDS = 1.5

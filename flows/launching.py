@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from prefect.context import refresh_global_settings_context
 from prefect.settings import get_current_settings
 
-from ..pipeline.monitor import Monitor
+from ..pipeline.loop.monitor import Monitor
 from .contact import require_answer, websocket_warning
 from .home import mend_home
 from .link import link, patience

@@ -5,7 +5,7 @@ import threading
 import time
 from dataclasses import dataclass, field
 
-from ..pipeline.monitor import Monitor
+from ..pipeline.loop.monitor import Monitor
 from .contact import ServerError, in_short, server_fault
 
 PATIENCE_VARIABLE = "SECTORPLAN_SERVER_PATIENCE"

@@ -12,7 +12,7 @@ from prefect import get_run_logger
 from prefect.exceptions import CancelledRun
 from prefect.runtime import deployment
 
-from ..pipeline.monitor import Monitor
+from ..pipeline.loop.monitor import Monitor
 from .artifacts import Pages, store_artifacts
 from .contact import ServerError, in_short, server_fault, websocket_warning
 from .link import link, patience

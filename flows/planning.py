@@ -12,13 +12,14 @@ from prefect.states import Cancelled
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from ..pipeline.config import config_beside, read_settings
+from ..pipeline.loop.monitor import Monitor
 from ..pipeline.loop.stages import Job, Stages
-from ..pipeline.monitor import Monitor
 from ..pipeline.opening import open_case
 from ..pipeline.progress_text import describe_iteration
 from ..pipeline.publishing import PublishError
 from ..pipeline.resuming import Resumption, resumption
-from ..pipeline.running import NewRun, Order, Run, pool_size, run_plainly
+from ..pipeline.running import NewRun, Order, Run, run_plainly
+from ..pipeline.solving import pool_size
 from ..tasks.stages import PrefectStages
 from .artifacts import Pages, run_pages
 from .cancelling import until_cancelled

@@ -6,7 +6,7 @@ from contextlib import suppress
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 
-from ..pipeline.monitor import Monitor
+from ..pipeline.loop.monitor import Monitor
 from ..tasks.stages import submitted
 from .contact import LOOK_SECONDS, ask
 from .link import COMMAND_PATIENCE, link, patience

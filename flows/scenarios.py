@@ -5,7 +5,7 @@ from typing import Any
 from prefect import flow
 from prefect.states import Cancelled
 
-from ..pipeline.monitor import Monitor
+from ..pipeline.loop.monitor import Monitor
 from ..pipeline.studies.scenario_table import scenario_rows
 from ..pipeline.studies.scenarios import Entry, Study
 from .artifacts import Pages, markdown_table

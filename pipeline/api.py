@@ -17,12 +17,13 @@ from ..schemas.settings import Settings
 from ..store.history import History
 from ..store.writing import prepare_parent
 from .config import config_beside, read_settings
-from .monitor import Monitor
+from .loop.monitor import Monitor
 from .opening import open_case
 from .progress_text import describe_iteration
 from .publishing import PublishError
 from .result import Result, result_of
-from .running import NewRun, audited_outcome, plain_stages, ready, run_plainly
+from .running import NewRun, run_plainly
+from .solving import audited_outcome, plain_stages, ready
 from .warm_start import start_of, warm_files
 
 Data = Mapping[str, pd.DataFrame] | str | os.PathLike[str]

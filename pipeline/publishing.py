@@ -6,8 +6,8 @@ from ..locations.paths import cause_of
 from ..schemas.manifest import Manifest
 from ..schemas.problems import InputError
 from ..store.stored import StoredRun
+from .loop.monitor import Monitor
 from .loop.stages import Job, Stages
-from .monitor import Monitor
 
 
 class PublishError(Exception):

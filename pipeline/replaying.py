@@ -13,9 +13,9 @@ from ..schemas.settings import parse_settings
 from ..store.files import parquet_bytes, parquet_frame
 from ..store.reopening import earlier_manifest
 from ..store.stored import BrokenRunError, StoredRun
-from .monitor import Monitor
-from .provenance import changes_since
-from .running import audited_outcome, plain_stages, ready
+from .loop.monitor import Monitor
+from .loop.provenance import changes_since
+from .solving import audited_outcome, plain_stages, ready
 from .warm_start import start_of
 
 

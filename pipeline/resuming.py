@@ -15,10 +15,11 @@ from ..store.reopening import earlier_manifest, reopen
 from ..store.stored import BrokenRunError, StoredRun, checkpoint_file, read_manifest
 from ..store.writing import CAN_GO_ON, RunWriter
 from .loop import checkpoint
+from .loop.monitor import Monitor
+from .loop.provenance import working_with
 from .loop.stages import Job, Stages
-from .monitor import Monitor
-from .provenance import working_with
-from .running import Run, ready, run_into
+from .running import Run, run_into
+from .solving import ready
 
 
 @contextmanager

@@ -1,30 +1,25 @@
-"""One run, with or without Prefect: compile, loop, audit, write."""
+"""One run, with or without Prefect: its folder is made, and the case is solved into it."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-from ..audit.plan import AuditError, audit
 from ..locations.database import absolute, require_driver
 from ..locations.paths import Location, locate
 from ..schemas.case import Case
 from ..schemas.manifest import Manifest
-from ..schemas.outcome import Iteration, Outcome, Start
+from ..schemas.outcome import Iteration, Outcome
 from ..schemas.settings import Settings
-from ..solver.entry import compile_kernels, path_of
 from ..store.files import parquet_files
 from ..store.stored import StoredRun
 from ..store.writing import RunWriter
-from .loop.iterating import run_loop
-from .loop.stages import Job, PlainStages, Stages
-from .measures import with_measures_table
-from .monitor import Monitor
+from .average_future import with_average_plan
+from .loop.monitor import Monitor
+from .loop.provenance import other_processors, working_with
+from .loop.stages import Job, Stages
 from .opening import require_method_for
-from .provenance import other_processors, working_with
 from .publishing import publish_run
-from .twin_names import with_twin_names_first
+from .solving import audited_outcome, plain_stages, ready
 from .warm_start import start_of, warm_files
 
 
@@ -86,54 +81,6 @@ def run_plainly(order: Order, monitor: Monitor) -> Run:
         return order.carry_out(stages, monitor, None)
 
 
-def pool_size(settings: Settings) -> int:
-    """With Dask a thread only waits for its job, so there is one for every job that a stage may have."""
-    return 256 if settings.dask else settings.threads
-
-
-@contextmanager
-def plain_stages(settings: Settings, monitor: Monitor) -> Iterator[Stages]:
-    with ThreadPoolExecutor(pool_size(settings)) as pool, monitor.stopping_on_error():
-        yield PlainStages(pool)
-
-
-def load_kernels(case: Case, monitor: Monitor) -> None:
-    notice = "Compiling the solver. This takes up to half a minute, once; later runs start at once."
-    with monitor.timing("compile"):
-        compile_kernels(path_of(case), lambda: monitor.note(notice))
-
-
-@contextmanager
-def ready(case: Case, settings: Settings, stages: Stages, monitor: Monitor) -> Iterator[Stages]:
-    """The stages, with the kernels loaded, and sending jobs to the cluster if the settings name one."""
-    load_kernels(case, monitor)
-    with ExitStack() as stack:
-        if settings.dask:
-            from .cluster.client import cluster_stages
-
-            with monitor.timing("connect"):
-                stages = stack.enter_context(cluster_stages(path_of(case), settings, stages, monitor))
-        yield stages
-
-
-def audited_outcome(
-    case: Case,
-    settings: Settings,
-    stages: Stages,
-    monitor: Monitor,
-    record: Callable[[Iteration], None],
-    start: Start,
-) -> Outcome:
-    """No plan leaves here without passing the audit."""
-    outcome = run_loop(case, settings, stages, record, monitor.stop, start)
-    if (cost := outcome.total_cost) is not None:
-        with monitor.timing("audit"):
-            [faults] = stages("audit", [Job("audit the plan", lambda: audit(case, outcome.plan, cost))])
-        if faults:
-            raise AuditError(faults)
-    return with_twin_names_first(case, with_measures_table(case, outcome))
-
-
 def run_into(
     writer: RunWriter,
     case: Case,
@@ -152,8 +99,6 @@ def run_into(
         start = replace(start, checkpoint=checkpoint, seconds=begun.resumed_at)
         outcome = audited_outcome(case, settings, stages, monitor, record, start)
         if settings.report.against_average and case.has_futures and outcome.plan:
-            from .studies.average_future import with_average_plan  # It plans by way of this module.
-
             outcome = with_average_plan(case, outcome, settings, monitor)
         stages("write", [Job("write the plan", lambda: _write_result(writer, case, outcome, monitor))])
     except BaseException as error:
@@ -171,7 +116,7 @@ def _write_result(writer: RunWriter, case: Case, outcome: Outcome, monitor: Moni
     ending = writer.ending(outcome)
     with monitor.timing("report"):
         try:
-            from ..report.files import report_files
+            from ..report.plan.files import report_files
 
             files = report_files(StoredRun(writer.folder, writer.draft(**ending), case))
         except Exception as error:  # The plan matters more than its presentation.

@@ -194,7 +194,7 @@ def prefect_url(prefect_server):
 @pytest.fixture
 def new_run(tmp_path):
     """Plan in this process, and return the run's folder. `monitor` can watch or stop it."""
-    from sectorplan.pipeline.monitor import Monitor
+    from sectorplan.pipeline.loop.monitor import Monitor
     from sectorplan.pipeline.running import NewRun, run_plainly
     from sectorplan.schemas.settings import Settings
     from sectorplan.tables import read_case
@@ -209,7 +209,7 @@ def new_run(tmp_path):
 @pytest.fixture(scope="session")
 def resume():
     """Resume in this process, and return the manifest."""
-    from sectorplan.pipeline.monitor import Monitor
+    from sectorplan.pipeline.loop.monitor import Monitor
     from sectorplan.pipeline.resuming import resumption
     from sectorplan.pipeline.running import run_plainly
 

@@ -15,9 +15,9 @@ from typing import Any
 from ...schemas.problems import InputError, Problem, counted
 from ...schemas.settings import Settings
 from ...solver.entry import SolverPath
+from ..loop.monitor import Monitor
+from ..loop.provenance import processor, solver_fingerprint
 from ..loop.stages import Job, Portable, Stage, Stages, T
-from ..monitor import Monitor
-from ..provenance import processor, solver_fingerprint
 from . import worker
 
 CONNECT_SECONDS = 15

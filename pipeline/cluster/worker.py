@@ -34,7 +34,7 @@ def prepare(path: "SolverPath") -> Identity:
     from distributed import get_worker
 
     from ...solver.entry import compile_kernels
-    from ..provenance import processor, solver_fingerprint
+    from ..loop.provenance import processor, solver_fingerprint
 
     compile_kernels(path)
     return Identity(get_worker().address, solver_fingerprint(), processor())

@@ -11,7 +11,7 @@ from ...schemas.outcome import Cause, StaleCheckpointError
 from ...schemas.settings import Settings
 from ...solver.entry import method_for_form
 from ...solver.method import Collected, Method
-from ..provenance import solver_fingerprint
+from .provenance import solver_fingerprint
 
 ALSO_READ = {
     ("numpy", "dtype"),

@@ -12,9 +12,9 @@ from ...schemas.settings import Settings
 from ...store.alternatives import alternatives
 from ...store.comparing import Selection, selection_changes, selection_of
 from ...store.stored import BrokenRunError, StoredRun
-from ..monitor import Monitor
-from .changed_case import unknown, with_rules
-from .side_runs import side_outcome
+from ..changing.changed_case import unknown, with_rules
+from ..loop.monitor import Monitor
+from ..solving import side_outcome
 
 EXACT = 1e-9  # A cost is exact when a bound is this near to it.
 

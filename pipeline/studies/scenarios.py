@@ -16,10 +16,10 @@ from ...schemas.settings import Settings
 from ...store.comparing import Selection, cost_change, selection_changes, selection_of
 from ...store.stored import StoredRun
 from ...tables import read_case
-from ..monitor import Monitor
+from ..changing.changed_case import changed_case
+from ..loop.monitor import Monitor
 from ..opening import require_method_for
 from ..running import NewRun, Run
-from .changed_case import changed_case
 
 Entry = dict[str, Any]  # a run's JSON fields, and how it differs from the base
 CarryOut = Callable[[NewRun, Monitor], Run]

@@ -7,8 +7,8 @@ import pandas as pd
 
 from ...schemas.report_settings import ReportSettings
 from ...store.comparing import cost_change
+from ..excel.sheets import book_bytes
 from ..phrases import in_natural_order
-from ..sheets import book_bytes
 from .page import assurance, headline, page_bytes
 from .runs import StudyRun, choices, chosen_in, study_run, swept_value, unsettled
 

@@ -11,9 +11,9 @@ from ...schemas.catalog import BASE
 from ...schemas.problems import counted
 from ...schemas.report_settings import ReportSettings
 from ...store.comparing import cost_change
-from ..charts import MOST_MARKS, Chart, chart, labelled, round_figures
-from ..grid import Cell, Column, Grid, bars, numbers, texts, with_unit
-from ..markup import rendered
+from ..drawing.charts import MOST_MARKS, Chart, chart, labelled, round_figures
+from ..drawing.grid import Cell, Column, Grid, bars, numbers, texts, with_unit
+from ..drawing.markup import rendered
 from ..phrases import (
     COST_KINDS,
     NOT_SETTLED,

@@ -6,7 +6,7 @@ from io import StringIO
 import pandas as pd
 import pytest
 from sectorplan.audit.plan import audit
-from sectorplan.pipeline.measures import with_measures_table
+from sectorplan.pipeline.solving import with_measures_table
 from sectorplan.schemas.outcome import Outcome
 from sectorplan.tables import read_case
 

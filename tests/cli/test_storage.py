@@ -11,7 +11,7 @@ import s3fs
 from sectorplan.locations import paths
 from sectorplan.locations.paths import locate
 from sectorplan.pipeline import InputError, solve
-from sectorplan.pipeline.monitor import Monitor
+from sectorplan.pipeline.loop.monitor import Monitor
 from sectorplan.pipeline.replaying import replay_run
 from sectorplan.pipeline.verifying import verify_run
 from sectorplan.store import locking

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from sectorplan.pipeline import AuditError, InputError, Result, Settings, running, solve
+from sectorplan.pipeline import AuditError, InputError, Result, Settings, solve, solving
 from sectorplan.pipeline.verifying import verify_run
 
 
@@ -59,9 +59,9 @@ def test_a_misspelt_keyword_is_refused(mills):
 
 
 def test_a_plan_that_fails_the_audit_is_neither_returned_nor_written(mills, new_run, tmp_path, monkeypatch):
-    honest = running.run_loop
+    honest = solving.run_loop
     monkeypatch.setattr(
-        running, "run_loop", lambda *given: dataclasses.replace(honest(*given), total_cost=489)
+        solving, "run_loop", lambda *given: dataclasses.replace(honest(*given), total_cost=489)
     )
     with pytest.raises(AuditError, match="comes to 489, but the plan costs 490"):
         solve(mills)

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from sectorplan.cli.config import load_settings
+from sectorplan.cli.common.config import load_settings
 from sectorplan.pipeline import InputError, Settings
 
 ROOT = Path(__file__).parents[2]

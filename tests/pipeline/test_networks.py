@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from distributed import LocalCluster
 from sectorplan.pipeline import solve
-from sectorplan.pipeline.monitor import Monitor
+from sectorplan.pipeline.loop.monitor import Monitor
 from sectorplan.pipeline.replaying import replay_run
 from sectorplan.pipeline.verifying import verify_run
 from sectorplan.solver.entry import path_of

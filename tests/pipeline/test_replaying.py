@@ -4,8 +4,8 @@ import shutil
 import pandas as pd
 import pytest
 from sectorplan.pipeline import InputError, solve
-from sectorplan.pipeline.monitor import Monitor
-from sectorplan.pipeline.provenance import changes_since
+from sectorplan.pipeline.loop.monitor import Monitor
+from sectorplan.pipeline.loop.provenance import changes_since
 from sectorplan.pipeline.replaying import replay_run
 from sectorplan.store.stored import StoredRun
 

@@ -14,7 +14,7 @@ import pytest
 from sectorplan.locations.paths import AnyPath
 from sectorplan.pipeline import InputError, Settings
 from sectorplan.pipeline.loop import checkpoint
-from sectorplan.pipeline.monitor import Monitor
+from sectorplan.pipeline.loop.monitor import Monitor
 from sectorplan.pipeline.replaying import replay_run
 from sectorplan.pipeline.resuming import resumption
 from sectorplan.pipeline.running import NewRun, run_plainly
@@ -84,7 +84,7 @@ def test_a_run_killed_at_20_seeded_moments_resumes_to_the_same_plan(
 ):
     # Each victim is forked from a process that has the libraries loaded, which saves seconds each time.
     processes = multiprocessing.get_context("forkserver")
-    processes.set_forkserver_preload(["sectorplan.pipeline.running", "sectorplan.report.files"])
+    processes.set_forkserver_preload(["sectorplan.pipeline.running", "sectorplan.report.plan.files"])
     manifest, case = StoredRun(unbroken).manifest, read_case(hard_folder)
     moments, reached = random.Random(6), set()
     for trial in range(20):

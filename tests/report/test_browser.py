@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from sectorplan.pipeline.monitor import Monitor
+from sectorplan.pipeline.loop.monitor import Monitor
 from sectorplan.pipeline.running import run_plainly
 from sectorplan.pipeline.studies.scenarios import prepare_study
 from sectorplan.schemas.settings import parse_settings

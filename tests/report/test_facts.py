@@ -3,13 +3,13 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from sectorplan.report import limits, shipments, verdict
-from sectorplan.report.charts import labelled, progress_chart
-from sectorplan.report.cost_to_serve import cost_to_serve
-from sectorplan.report.facts import Facts
-from sectorplan.report.futures import future_table
-from sectorplan.report.geography import SIZE, View
+from sectorplan.report.drawing.charts import labelled, progress_chart
+from sectorplan.report.drawing.geography import SIZE, View
 from sectorplan.report.phrases import in_currency, number, percent, rounded, whole_percent
+from sectorplan.report.topics import limits, shipments, verdict
+from sectorplan.report.topics.cost_to_serve import cost_to_serve
+from sectorplan.report.topics.facts import Facts
+from sectorplan.report.topics.futures import future_table
 from sectorplan.store.stored import StoredRun
 
 

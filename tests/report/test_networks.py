@@ -2,12 +2,12 @@
 
 import pandas as pd
 import pytest
-from sectorplan.cli.summary import print_summary
-from sectorplan.pipeline.monitor import Monitor
+from sectorplan.cli.terminal.summary import print_summary
+from sectorplan.pipeline.loop.monitor import Monitor
 from sectorplan.pipeline.running import NewRun, run_plainly
-from sectorplan.report import customers, timeline, verdict
-from sectorplan.report.cost_to_serve import cost_to_serve
-from sectorplan.report.facts import Facts
+from sectorplan.report.topics import customers, timeline, verdict
+from sectorplan.report.topics.cost_to_serve import cost_to_serve
+from sectorplan.report.topics.facts import Facts
 from sectorplan.schemas.settings import Settings
 from sectorplan.store.stored import StoredRun
 from sectorplan.tables import read_case

@@ -3,8 +3,8 @@ import io
 import openpyxl
 import pandas as pd
 from python_calamine import CalamineWorkbook
-from sectorplan.report import sheet_rows, sheets
-from sectorplan.report.files import report_files
+from sectorplan.report.excel import sheet_rows, sheets
+from sectorplan.report.plan.files import report_files
 from sectorplan.store.stored import StoredRun
 
 

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import pandas as pd
 import pytest
-from sectorplan.cli.differences import print_differences
+from sectorplan.cli.studies.differences import print_differences
 from sectorplan.store.comparing import compare_runs, cost_change
 from sectorplan.store.stored import StoredRun
 

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 from sectorplan.locations import paths
 from sectorplan.locations.paths import locate
-from sectorplan.pipeline.provenance import working_with
+from sectorplan.pipeline.loop.provenance import working_with
 from sectorplan.schemas.outcome import Iteration
 from sectorplan.schemas.settings import Settings
 from sectorplan.store import writing

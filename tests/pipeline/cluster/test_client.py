@@ -13,8 +13,8 @@ from distributed import Client, LocalCluster
 from sectorplan.pipeline import InputError
 from sectorplan.pipeline.cluster import client as cluster
 from sectorplan.pipeline.cluster import worker
-from sectorplan.pipeline.monitor import Monitor
-from sectorplan.pipeline.provenance import changes_since, processor
+from sectorplan.pipeline.loop.monitor import Monitor
+from sectorplan.pipeline.loop.provenance import changes_since, processor
 from sectorplan.pipeline.replaying import replay_run
 from sectorplan.store.stored import StoredRun
 

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 from sectorplan.pipeline import InputError, Settings
-from sectorplan.pipeline.monitor import Monitor
+from sectorplan.pipeline.loop.monitor import Monitor
 from sectorplan.pipeline.studies.explaining import force_each, stored_explanation
 from sectorplan.store.stored import StoredRun
 

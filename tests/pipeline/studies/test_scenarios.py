@@ -3,7 +3,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from sectorplan.pipeline import InputError
-from sectorplan.pipeline.monitor import Monitor
+from sectorplan.pipeline.loop.monitor import Monitor
 from sectorplan.pipeline.running import run_plainly
 from sectorplan.pipeline.studies.scenarios import prepare_study, with_scenario_columns
 from sectorplan.pipeline.verifying import verify_run

@@ -1,0 +1,1 @@
+"""The commands that make, check or export a case, and plan nothing."""

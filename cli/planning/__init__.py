@@ -1,0 +1,1 @@
+"""The commands that carry out a run, now or on a schedule."""

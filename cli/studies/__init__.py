@@ -1,0 +1,1 @@
+"""The commands that set plans side by side."""

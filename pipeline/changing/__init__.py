@@ -1,0 +1,1 @@
+"""A case with other numbers, limits or rules."""

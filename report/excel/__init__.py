@@ -1,0 +1,1 @@
+"""What any workbook is made of: sheets and their rows."""

@@ -1,0 +1,1 @@
+"""A stored run's figures, with a file for each topic."""

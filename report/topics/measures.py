@@ -1,0 +1,162 @@
+"""Shared capacities, limits and service levels: their use, and what one more unit is worth."""
+
+import numpy as np
+import pandas as pd
+
+from ...schemas.case import measure_column
+from ...schemas.catalog import MEASURED
+from ..drawing.grid import Cell, Column, Grid, bars, numbers, texts, with_unit
+from ..phrases import number
+from .arrays import at, codes, ratio, sums
+from .customers import shipment_km
+from .facts import Facts
+
+TIME = ["period", "future"]
+
+
+def shared_capacity(facts: Facts) -> pd.DataFrame:
+    """plant, measure, period, future, capacity, used, and the nominal rent."""
+    keys = ["plant", "measure", *TIME]
+    table = facts.of_chosen(facts.case.capacities)[[*keys, "capacity"]].assign(used=0.0)
+    for measure in table["measure"].unique():
+        own, column = (table["measure"] == measure).to_numpy(), measure_column(measure)
+        for name in ("production", "handling", "stock"):
+            if column in (terms := facts.terms(name)):
+                use = facts.rows[name]["quantity"].to_numpy() * terms[column].to_numpy()
+                table["used"] += own * at(sums(facts.rows[name], use, "plant", *TIME), table, "plant", *TIME)
+    return _with_prices(facts, table, "shared_capacity", keys, "nominal", "rent")
+
+
+def limits(facts: Facts) -> pd.DataFrame:
+    """measure, period, future, quantity, minimum, maximum, price, and the saving of one unit looser."""
+    keys = ["measure", *TIME]
+    table = facts.case.limits.merge(facts.case.futures[["future"]], how="cross")
+    if table.empty:
+        return table
+    use = facts.plan["measures"]
+    # A blank period has the last place. It holds a variant's own amounts, and then the whole horizon's.
+    totals = np.zeros((len(facts.names["measure"]), len(facts.discount) + 1, len(facts.probability)))
+    future = codes(use, "future") if "future" in use else np.zeros(len(use), int)
+    np.add.at(totals, (codes(use, "measure"), codes(use, "period"), future), use["quantity"].to_numpy())
+    totals[:, -1] = totals.sum(axis=1)
+    table["quantity"] = at(totals, table, *keys)
+    table = _with_prices(facts, table, "limit", keys, "price", "saving")
+    comes_whole = [measure for measure in facts.names["measure"] if _only_variants_have(facts, measure)]
+    table["saving"] = table["saving"].abs().mask(table["measure"].isin(comes_whole))
+    return table[[*keys, "quantity", "minimum", "maximum", "price", "saving"]]
+
+
+def service_levels(facts: Facts) -> pd.DataFrame:
+    """product, period, future, max_km, share, the share reached, and the rent of one more unit near."""
+    table, shipments = facts.case.service.assign(reached=1.0), facts.rows["shipments"]
+    if table.empty:
+        return table
+    km = shipment_km(facts)
+
+    def by_row(rows: pd.DataFrame, quantity: np.ndarray) -> np.ndarray:
+        by_product = sums(rows, quantity, "product", *TIME)
+        return at(np.concatenate([by_product, [by_product.sum(axis=0)]]), table, "product", *TIME)
+
+    wanted = by_row(facts.case.demand, facts.case.demand["quantity"].to_numpy())
+    for max_km in table["max_km"].unique():
+        near = by_row(shipments, shipments["quantity"].to_numpy() * (km <= max_km))
+        table["reached"] = table["reached"].mask(table["max_km"] == max_km, ratio(near, wanted, 1))
+    return _with_prices(facts, table, "service", ["product", *TIME, "max_km"], "nominal", "rent")
+
+
+def limits_in_words(facts: Facts) -> list[tuple[str, str, str]]:
+    """For each limit and service level: its name, what the plan has, and what is asked."""
+    rows = []
+    if len(table := limits(facts)):
+        for row in _limit_summary(table).itertuples():
+            name = row.measure + ("" if pd.isna(row.period) else f" in {row.period}")
+            terms = [_bounds_in_words(row.minimum, row.maximum)] + [f"priced at {row.price:,.6g}"] * bool(
+                row.price
+            )
+            terms += [f"one unit looser saves {facts.money(row.saving)}"] * bool(row.saving > 0)
+            rows.append((name, _use_in_words(row.least, row.most), "; ".join(terms)))
+    if len(table := service_levels(facts)):
+        for row in _service_summary(table).itertuples():
+            name = f"{'demand' if pd.isna(row.product) else row.product} within {number(row.max_km)} km"
+            rows.append((name, f"{row.reached:.1%}", f"at least {row.share:.1%}"))
+    return rows
+
+
+def limit_grid(facts: Facts, table: pd.DataFrame) -> Grid | None:
+    if table.empty:
+        return None
+    rows, currency = _limit_summary(table), facts.wording.currency
+    share = ratio(rows["most"].to_numpy(), rows["maximum"].to_numpy(), 1).clip(max=1)
+    is_capped = np.isfinite(rows["maximum"].to_numpy())
+    periods = rows["period"].astype(object).fillna("all periods")
+    prices = [f"{price:,.6g}" if price else "" for price in rows["price"]]
+    savings = [Cell(remark="sweep it to see") if np.isnan(s) else Cell(number(s), s) for s in rows["saving"]]
+    columns = [
+        texts("Measure", rows["measure"]),
+        *[texts("In", periods)] * bool(rows["period"].notna().any()),
+        texts("The plan has", map(_use_in_words, rows["least"], rows["most"]), "number wraps"),
+        texts("Limit", map(_bounds_in_words, rows["minimum"], rows["maximum"]), "number wraps"),
+        *[texts(with_unit("Price", currency), prices, "number extra")] * bool(rows["price"].any()),
+        Column(with_unit("One unit looser saves", currency), savings, "number wraps"),
+        bars({"used": share * is_capped, "spare": (1 - share) * is_capped}, 1, "bar short extra"),
+    ]
+    return Grid(columns)
+
+
+def service_grid(facts: Facts, table: pd.DataFrame) -> Grid | None:
+    if table.empty:
+        return None
+    rows = _service_summary(table)
+    return Grid(
+        [
+            texts("Product", rows["product"].astype(object).fillna("all together")),
+            numbers("Within, km", rows["max_km"]),
+            texts("Asked for", map("{:.1%}".format, rows["share"]), "number"),
+            texts("Least reached", map("{:.1%}".format, rows["reached"]), "number"),
+            numbers(with_unit("One more unit near costs up to", facts.wording.currency), rows["rent"].abs()),
+        ]
+    )
+
+
+def _limit_summary(table: pd.DataFrame) -> pd.DataFrame:
+    """One row for each limit, with the `least` and the `most` over the futures."""
+    return (
+        table.groupby(["measure", "period"], observed=True, dropna=False, sort=False)
+        .agg(
+            least=("quantity", "min"),
+            most=("quantity", "max"),
+            **{name: (name, "first") for name in ("minimum", "maximum", "price")},
+            saving=("saving", lambda savings: savings.sum(min_count=1)),
+        )
+        .reset_index()
+    )
+
+
+def _use_in_words(least: float, most: float) -> str:
+    return " to ".join(dict.fromkeys([number(least), number(most)]))
+
+
+def _bounds_in_words(minimum: float, maximum: float) -> str:
+    if minimum == maximum:
+        return f"exactly {number(maximum)}"
+    sides = (("at least", minimum), ("at most", maximum))
+    return ", ".join(f"{side} {number(bound)}" for side, bound in sides if np.isfinite(bound)) or "no limit"
+
+
+def _service_summary(table: pd.DataFrame) -> pd.DataFrame:
+    """One row for each level, at its tightest over the periods and futures."""
+    levels = table.groupby(["product", "max_km", "share"], observed=True, dropna=False)
+    return levels.agg(reached=("reached", "min"), rent=("rent", "max")).reset_index()
+
+
+def _only_variants_have(facts: Facts, measure: str) -> bool:
+    tables = [name for name in MEASURED["limits"] if measure_column(measure) in getattr(facts.case, name, ())]
+    return tables == ["variants"]
+
+
+def _with_prices(
+    facts: Facts, table: pd.DataFrame, kind: str, keys: list[str], figure: str, name: str
+) -> pd.DataFrame:
+    """With a column `name` from the plan's prices, which is 0 where they have no row."""
+    prices = facts.prices(kind, *keys).groupby(keys, observed=True, dropna=False)[figure].sum()
+    return table.merge(prices.rename(name).reset_index(), on=keys, how="left").fillna({name: 0.0})

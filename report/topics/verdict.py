@@ -1,0 +1,77 @@
+"""The decision, its cost and its gap, in sentences."""
+
+import pandas as pd
+
+from ...schemas.problems import counted
+from ..phrases import percent, whole_percent
+from .facts import Facts
+
+
+def headline(facts: Facts) -> str:
+    if facts.manifest.total_cost is None:
+        return (
+            "No plan can meet these demands and limits."
+            if _proved(facts)
+            else "The run stopped before it found a plan."
+        )
+    making, depots = int(facts.made.any(axis=(1, 2)).sum()), int(facts.is_depot.sum())
+    sites = f"{making:,} of {counted(len(facts.names['plant']), 'plant')}"
+    if depots:
+        sites = f"{counted(making, 'plant')} and ship through {counted(depots, 'depot')}"
+    cost = "an expected cost" if facts.case.has_futures else "a total cost"
+    return f"Produce at {sites}, at {cost} of {facts.about(facts.manifest.total_cost)}."
+
+
+def assurance(facts: Facts) -> str:
+    cost, bound, gap = facts.manifest.total_cost, facts.manifest.lower_bound, facts.manifest.gap
+    if cost is None:
+        if _proved(facts):
+            return "This is proved, so more time will not help: a figure or a rule in the inputs must change."
+        return "One may exist. Give the run more time with sectorplan resume."
+    if bound is None:
+        return "The plan keeps every rule. The run has no lower bound, so a much cheaper plan may exist."
+    if cost <= bound:
+        return "It is proved that no plan is cheaper."
+    most = facts.money(cost - bound) + ("" if gap is None or gap < 1e-6 else f", or {percent(gap)}")
+    if facts.manifest.status == "optimal":
+        return f"It is proved that no other plan can save more than {most}."
+    return (
+        f"The plan keeps every rule, but is not proved the cheapest. No other plan can save more than {most}."
+    )
+
+
+def key_figures(facts: Facts, by_future: pd.DataFrame) -> list[tuple[str, str, str]]:
+    """Each with its name, the figure, and a remark."""
+    manifest = facts.manifest
+    if manifest.total_cost is None:
+        return []
+    periods = facts.names["period"]
+    noun = "periods " if periods[0].isdigit() else ""  # "1 to 12" says nothing alone.
+    span = f"{noun}{periods[0]} to {periods[-1]}" if len(periods) > 1 else ""
+    basis = ", ".join(filter(None, ["present value" if (facts.discount != 1).any() else "", span]))
+    bound = "no bound is known" if manifest.lower_bound is None else facts.money(manifest.lower_bound)
+    wanted, unmet = facts.demand, facts.unmet
+    figures = [
+        (
+            "Expected cost" if facts.case.has_futures else "Total cost",
+            facts.money(manifest.total_cost),
+            basis,
+        ),
+        ("Gap", percent(manifest.gap), bound if manifest.lower_bound is None else f"to a bound of {bound}"),
+        (
+            "Demand met",
+            whole_percent(1 - unmet / wanted if wanted else 1),
+            f"{facts.quantity(unmet)} short" if unmet else f"all {facts.quantity(wanted)}",
+        ),
+    ]
+    if facts.case.has_futures:
+        worst = by_future.loc[by_future["total_cost"].idxmax()]
+        figures.append(("Worst future", facts.money(worst["total_cost"]), worst["future"]))
+    elif facts.case.capacities.empty and 0 < (capacity := facts.capacity.sum()) < float("inf"):
+        used = whole_percent(facts.made.sum() / capacity)
+        figures.append(("Capacity used", used, f"of {facts.quantity(capacity)}"))
+    return figures
+
+
+def _proved(facts: Facts) -> bool:
+    return facts.manifest.status == "infeasible"

@@ -18,12 +18,16 @@ import pytest
 from .postgres import database_url, postgres_port, postgres_url  # noqa: F401
 
 ROOT = Path(__file__).parent.parent
+MOST_WORKERS = 8  # each may start servers of its own
 
 # Prefect reads these on import. The tests never touch the user's own server, profile or database.
 for name in [name for name in os.environ if name.startswith("PREFECT_")]:
     del os.environ[name]
 _PREFECT_HOME = tempfile.TemporaryDirectory(prefix="sectorplan-prefect-")
 os.environ.update(PREFECT_HOME=_PREFECT_HOME.name, DO_NOT_TRACK="1")
+# Containers often set this. Every process that a test starts would then compile its imports again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 MILLS = {
     "production": "plant,capacity,unit_cost\nnorth,60,2\nsouth,60,3\nwest,100,1",
@@ -34,6 +38,14 @@ MILLS = {
         "north,port,1\nnorth,town,4\nsouth,port,5\nsouth,town,1\nwest,port,2\nwest,town,2"
     ),
 }
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_cmdline_main(config):
+    """The whole suite runs on every core. A part of it starts at once in one process, unless -n is given."""
+    is_whole = any((ROOT / "tests").resolve().is_relative_to(Path(part).resolve()) for part in config.args)
+    if is_whole and config.option.numprocesses is None and not hasattr(config, "workerinput"):
+        config.option.numprocesses, config.option.maxprocesses = "logical", MOST_WORKERS
 
 
 def pytest_unconfigure():

@@ -1,7 +1,9 @@
-"""The folders keep to their layers, and all of them are packaged."""
+"""The folders keep to their layers, nothing imports in a circle, and all of them are packaged."""
 
 import ast
 import tomllib
+from functools import cache
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -23,6 +25,8 @@ MAY_IMPORT = {
     "cli": BELOW_PIPELINE | {"pipeline", "tasks", "flows", "examples"},
     "examples": set(),
 }
+# The two tests of circles pass over what these import.
+STILL_TANGLED = ("solver/", "tables/formats/frames.py")
 
 
 def package_of(path):
@@ -37,6 +41,50 @@ def imports_in(*paths):
             elif isinstance(node, ast.ImportFrom):
                 module = resolve_name("." * node.level + (node.module or ""), package_of(path))
                 yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def file_of(name):
+    """The source file that a module, or a name in one, comes from."""
+    parts = name.split(".")[1:]
+    for length in range(len(parts), 0, -1):
+        place = Path(*parts[:length])
+        for path in (place / "__init__.py", place.with_suffix(".py")):
+            if path in source_files():
+                return path
+    raise AssertionError(f"{name} does not exist")
+
+
+@cache
+def source_files():
+    folders = (*MAY_IMPORT, "benchmarks")
+    return {path.relative_to(ROOT) for folder in folders for path in (ROOT / folder).rglob("*.py")}
+
+
+@pytest.fixture(scope="module")
+def imported():
+    """The files of ours that each file imports: at its top, inside a function, or only for types."""
+    return {
+        path: {file_of(name) for name in imports_in(ROOT / path) if name.startswith("sectorplan.")}
+        for path in source_files()
+        if not path.as_posix().startswith(STILL_TANGLED)
+    }
+
+
+def test_no_modules_import_each_other_in_a_circle(imported):
+    assert Path("pipeline/api.py") in imported[Path("pipeline/__init__.py")]
+    TopologicalSorter(imported).prepare()  # Its error names the circle.
+
+
+def test_no_two_folders_import_each_other(imported):
+    """A folder and its sub-folder are two folders."""
+    crossings = {
+        (path.parent, other.parent): f"{path} imports {other}"
+        for path, others in imported.items()
+        for other in others
+        if path.parent != other.parent
+    }
+    assert (Path("cli"), Path("cli/planning")) in crossings
+    assert sorted(example for pair, example in crossings.items() if pair[::-1] in crossings) == []
 
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)
@@ -63,5 +111,4 @@ def test_every_source_folder_is_packaged():
 
 
 def test_no_source_file_is_over_300_lines():
-    sources = [path for folder in (*MAY_IMPORT, "benchmarks") for path in (ROOT / folder).rglob("*.py")]
-    assert [path for path in sources if len(path.read_bytes().splitlines()) > 300] == []
+    assert [path for path in source_files() if len((ROOT / path).read_bytes().splitlines()) > 300] == []

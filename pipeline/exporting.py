@@ -2,13 +2,19 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
 from ..locations.paths import AnyPath
 from ..schemas.case import Case
 from ..schemas.problems import InputError, Problem
 from ..solver.exporting.formats import MARK, WRITERS
 from ..solver.exporting.named_program import named_program
+from ..solver.exporting.steps import with_steps
 
 NAMES_HEADER = b"name,role,kind"
+# How a spreadsheet's formula begins. Apostrophes before it count too, so that the one we add can be told.
+FORMULA = "'*[-=+@\uff0d\uff1d\uff0b\uff20]"
+SIGNED_NUMBER = r"-[0-9]+(\.[0-9]+)?"
 
 
 @dataclass(frozen=True)
@@ -41,13 +47,21 @@ def starts_with(path: AnyPath, starts: tuple[bytes, ...]) -> bool:
     return path.is_file() and path.read().startswith(starts)
 
 
+def without_formulas(cells: pd.Series) -> pd.Series:
+    """An apostrophe makes a spreadsheet show a name such as =1+1, and not run it."""
+    if pd.api.types.is_numeric_dtype(cells):
+        return cells
+    names = cells.astype("str")
+    return names.mask(names.str.match(FORMULA) & ~names.str.fullmatch(SIGNED_NUMBER), "'" + names)
+
+
 def export_model(case: Case, file: AnyPath, strong: bool) -> Exported:
     require_exportable(file)
-    program, names = named_program(case, strong), names_beside(file)
+    program, names = with_steps(named_program(case, strong)), names_beside(file)
     model = WRITERS[file.suffix](program)
-    table = program.name_table().to_csv(index=False, lineterminator="\n").encode()
+    table = program.name_table().apply(without_formulas).to_csv(index=False, lineterminator="\n").encode()
     if names.exists():
         names.remove()  # A failure must not leave a new model with an old one's names.
     file.write(model)
     names.write(table)
-    return Exported(str(file), str(names), len(program.cost), program.integers, len(program.limit))
+    return Exported(str(file), str(names), len(program.cost), program.binaries, len(program.limit))

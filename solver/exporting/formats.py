@@ -74,7 +74,7 @@ def as_mps(program: NamedProgram) -> bytes:
 
 def as_lp(program: NamedProgram) -> bytes:
     columns = text(program.columns["name"])
-    integers, matrix = program.integers, program.matrix
+    binaries, integers, matrix = program.binaries, program.integers, program.matrix
     relation = picked([" >= ", " = ", " <= "], program.sense + 1)
     ends = pc.binary_join_element_wise(relation, text(plain_zeros(program.limit)), text(""))
     # A row with no terms, such as a demand with no lane, needs one to be read.
@@ -87,9 +87,11 @@ def as_lp(program: NamedProgram) -> bytes:
             b"Subject To\n",
             sums(text(program.rows["name"]), np.maximum(np.diff(matrix.indptr), 1), *terms, ends),
             b"Bounds\n",
-            joined(" 0 <= ", columns[integers:], " <= ", plain_zeros(program.upper[integers:]), "\n"),
+            joined(" 0 <= ", columns[binaries:], " <= ", plain_zeros(program.upper[binaries:]), "\n"),
             b"Binary\n",
-            joined(" ", columns[:integers], "\n"),
+            joined(" ", columns[:binaries], "\n"),
+            b"General\n" if integers > binaries else b"",
+            joined(" ", columns[binaries:integers], "\n"),
             b"End\n",
         ]
     )

@@ -33,16 +33,18 @@ WORDS = {
 
 @dataclass(frozen=True)
 class NamedProgram:
-    """Minimise cost @ x, with matrix @ x `sense` limit and 0 <= x <= upper. The first columns are 0 or 1."""
+    """Minimise cost @ x, with matrix @ x `sense` limit and 0 <= x <= upper."""
 
     cost: Array
     upper: Array
-    integers: int
+    binaries: int  # the first columns
+    integers: int  # those, and any other whole numbers after them
     matrix: Any  # CSR
     sense: Array  # [row]: -1 for at least, 0 for equal to, 1 for at most
     limit: Array
     columns: pd.DataFrame  # name, kind, and the user's names
     rows: pd.DataFrame
+    amounts: Array  # every demand, capacity, floor and limit
 
     def name_table(self) -> pd.DataFrame:
         table = pd.concat([self.columns.assign(role="column"), self.rows.assign(role="row")])
@@ -62,16 +64,24 @@ def named_program(case: Case, strong: bool = False) -> NamedProgram:
     row_unit = row_units(form, mip)[rows]
     matrix = (diags(row_unit) @ program.matrix[rows][:, kept] @ diags(1 / unit)).tocsr()
     matrix.sort_indices()
+    binaries = int((kept < mip.integers).sum())
     return NamedProgram(
         cost=program.cost[kept] / unit,
         upper=program.upper[kept] * unit,
-        integers=int((kept < mip.integers).sum()),
+        binaries=binaries,
+        integers=binaries,
         matrix=matrix,
         sense=sense,
         limit=np.where(sense < 0, program.low[rows], program.high[rows]) * row_unit,
         columns=with_names(form, columns.iloc[kept]),
         rows=with_names(form, row_lines(form, mip, columns).iloc[rows]),
+        amounts=stated_amounts(form),
     )
+
+
+def stated_amounts(form: Form) -> Array:
+    limits = (np.array([form.low, form.high]) * form.row_unit)[:, form.has_columns()]
+    return np.r_[form.lower * form.unit, form.upper * form.unit, limits.ravel()]
 
 
 def one_sided(low: Array, high: Array) -> tuple[Array, Array]:
@@ -116,5 +126,8 @@ def row_lines(form: Form, mip: WholeMip, columns: pd.DataFrame) -> pd.DataFrame:
 
 
 def with_names(form: Form, lines: pd.DataFrame) -> pd.DataFrame:
-    table = named(form, lines.reset_index(drop=True), ["kind", *KEYS])
+    return numbered(named(form, lines.reset_index(drop=True), ["kind", *KEYS]))
+
+
+def numbered(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(name=table["kind"] + "_" + (table.groupby("kind").cumcount() + 1).astype("str"))

@@ -93,10 +93,21 @@ def test_the_table_maps_a_solution_back_in_the_users_names_and_units(tmp_path):
             used[["kind", "plant", "variant", "customer", "value", "cost"]].itertuples(False, None)
         ) == {
             ("choose", NORTH, "a", "", 1, 10),
-            ("choose", SOUTH, "shut", "", 1, -7),
+            ("choose", f"'{SOUTH}", "shut", "", 1, -7),
             ("make", NORTH, "a", "", 3e6, 1 / 3),
-            ("ship", NORTH, "", TOWN, 3e6, 1),
+            ("ship", NORTH, "", f"'{TOWN}", 3e6, 1),
         }
+
+
+def test_no_name_is_written_as_a_formula(tmp_path):
+    formulas, plain = ["=1+1", "+48", "-2+3", "@SUM(A1)", "'=1+1"], ["-7", "a=b", "'t Zand"]
+    customers = {"customer": formulas + plain}
+    tables = ODD | {
+        "demand": customers | {"quantity": 1},
+        "lanes": customers | {"plant": NORTH, "unit_cost": 1},
+    }
+    done = export_model(read_case(frames(tables)), locate(tmp_path / "model.lp"), False)
+    assert set(pd.read_csv(done.names)["customer"].dropna()) == {*plain, *(f"'{name}" for name in formulas)}
 
 
 def test_the_command_reads_the_config_and_replaces_only_its_own_files(command, mills_folder, tmp_path):

@@ -1,5 +1,6 @@
 """Fixtures that several folders of tests share."""
 
+import gc
 import os
 import signal
 import socket
@@ -15,6 +16,7 @@ import httpx
 import pandas as pd
 import pytest
 
+from .endless.holding import endless
 from .postgres import database_url, postgres_port, postgres_url  # noqa: F401
 
 ROOT = Path(__file__).parent.parent
@@ -28,6 +30,7 @@ os.environ.update(PREFECT_HOME=_PREFECT_HOME.name, DO_NOT_TRACK="1")
 # Containers often set this. Every process that a test starts would then compile its imports again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
+gc.set_threshold(50_000)  # The imports make a million objects that live to the end. Sweep them seldom.
 
 MILLS = {
     "production": "plant,capacity,unit_cost\nnorth,60,2\nsouth,60,3\nwest,100,1",
@@ -69,22 +72,28 @@ def mills_folder(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def hard_folder(tmp_path_factory):
-    """A synthetic case that takes far longer to prove than any test runs."""
+    """A synthetic case that is never proved, here or by a command of the same test: see endless/."""
     folder = tmp_path_factory.mktemp("cable")
     subprocess.run([sys.executable, "-m", "benchmarks.make_case", "cable", folder], cwd=ROOT, check=True)
+    tables = {path.stem: pd.read_csv(path, dtype=str) for path in folder.iterdir()}
+    for name, table in endless(tables).items():
+        table.to_csv(folder / f"{name}.csv", index=False)
     return folder
 
 
 @pytest.fixture
-def start_command(tmp_path):
+def start_command(tmp_path, request):
     """Start the installed command in the test's folder. Keywords are environment variables."""
-    started = []
+    started, holding = [], {}
+    if "hard_folder" in request.fixturenames:
+        paths = [str(ROOT / "tests" / "endless"), os.environ.get("PYTHONPATH")]
+        holding["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
 
     def start(*arguments, **environment):
         process = subprocess.Popen(
             [Path(sys.executable).with_name("sectorplan"), *map(str, arguments)],
             cwd=tmp_path,
-            env=os.environ | environment,
+            env=os.environ | holding | environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
@@ -188,7 +197,8 @@ def prefect_server(start_prefect, free_port):
         "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
         "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
         "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "500",
-        "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "0.2",
+        # Prefect rounds this down to whole seconds, and at 0 the idle server spins on a whole core.
+        "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
     }
     with start_prefect(port, **quicker) as server:
         yield f"http://127.0.0.1:{port}/api", server
@@ -196,11 +206,8 @@ def prefect_server(start_prefect, free_port):
 
 @pytest.fixture(scope="module")
 def prefect_url(prefect_server):
-    """The server is busy even when idle, so it is suspended between the modules that use it."""
-    url, server = prefect_server
-    server.send_signal(signal.SIGCONT)
-    yield url
-    server.send_signal(signal.SIGSTOP)
+    url, _ = prefect_server
+    return url
 
 
 @pytest.fixture

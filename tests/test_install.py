@@ -41,7 +41,8 @@ def git_url(source):
 
 
 @pytest.mark.parametrize("package", [wheel, git_url])
-def test_the_installed_command_plans_a_case(package, source, mills_folder, tmp_path):
+def test_the_installed_command_plans_a_case(package, source, mills_folder, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))  # No other install could use them.
     environment = tmp_path / "environment"
     venv.create(environment, symlinks=True)
     python = environment / "bin" / "python"

@@ -14,6 +14,7 @@ from sectorplan.solver.entry import path_of
 from sectorplan.store.stored import StoredRun
 from sectorplan.tables import read_case
 
+from ..endless.holding import endless
 from ..solver.network.sourcing.cases import packing_case
 
 GELATO = Path(__file__).parents[2] / "examples" / "gelato"
@@ -26,9 +27,9 @@ def tables(request):
     if request.param == "sourcing":
         tables["customers"]["sourcing"] = "single"
     if request.param == "packing":
-        tables = packing_case(1, 20, 80, plain=True)  # a smaller one is proved in one iteration
+        tables = packing_case(1, 20, 80, plain=True)
     assert path_of(read_case(tables)) == request.param
-    return tables
+    return endless(tables)
 
 
 @pytest.fixture(scope="module")

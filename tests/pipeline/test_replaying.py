@@ -1,3 +1,4 @@
+import hashlib
 import json
 import shutil
 
@@ -25,12 +26,15 @@ def test_an_infeasible_run_replays(mills, new_run):
     assert differences(new_run(mills)) == []
 
 
-def test_a_run_that_claims_another_seed_does_not_match(hard_folder, new_run):
-    path = new_run(hard_folder, max_iterations=2) / "manifest.json"
-    manifest = json.loads(path.read_text())
-    manifest["settings"]["seed"] = 1
-    path.write_text(json.dumps(manifest))
-    assert "plan/selection.parquet differs from the replay's." in differences(path.parent)
+def test_a_run_replays_with_its_own_seed_and_not_with_another_selection(hard_folder, new_run):
+    folder, name = new_run(hard_folder, max_iterations=2, seed=1), "plan/selection.parquet"
+    assert differences(folder) == []
+
+    pd.read_parquet(folder / name).iloc[1:].to_parquet(folder / name)
+    manifest = json.loads((folder / "manifest.json").read_text())
+    manifest["files_written"][name] = hashlib.sha256((folder / name).read_bytes()).hexdigest()
+    (folder / "manifest.json").write_text(json.dumps(manifest))
+    assert differences(folder) == ["plan/selection.parquet differs from the replay's."]
 
 
 def test_a_warm_start_begins_at_the_last_plan_and_replays_without_it(hard_folder, new_run, tmp_path):

@@ -16,11 +16,13 @@ from sectorplan.schemas.outcome import StaleCheckpointError, Start
 from sectorplan.schemas.settings import Settings
 from sectorplan.tables import read_case
 
+from ...endless.holding import endless
+
 METHODS = ["certified", "classic"]
 
 
-def synthetic(seed, plants=14, customers=30, scale=1.0):
-    """Fixed and flexible outputs, a scarce material and a budget: a few iterations do not prove it."""
+def synthetic(seed, plants=14, customers=30, scale=1.0, provable=False):
+    """Fixed and flexible outputs, a scarce material and a budget. It is never proved, unless `provable`."""
     random = np.random.default_rng(seed)
 
     def grid(**keys):
@@ -35,28 +37,27 @@ def synthetic(seed, plants=14, customers=30, scale=1.0):
         grid(plant=plant, variant=variant, product=product), capacity=(20, 130), unit_cost=(2, 4)
     )
     demand = drawn(grid(customer=customer, product=product), quantity=(5, 25))
-    return read_case(
-        {
-            "production": production.assign(
-                min_output=production.capacity * random.choice([0.8, 1], len(production))
-            ),
-            "demand": demand.assign(quantity=demand.quantity * scale),
-            "lanes": drawn(grid(plant=plant, customer=customer), unit_cost=(0, 3)),
-            "variants": drawn(grid(plant=plant, variant=variant), fixed_cost=(300, 600)),
-            "resources": pd.DataFrame({"resource": ["capital"], "limit": [12.0]}),
-            "resource_use": drawn(grid(plant=plant, variant=variant, resource=["capital"]), amount=(1, 3)),
-            "recipes": pd.DataFrame({"product": ["w"], "material": ["ore"], "rate": [1.0]}),
-            "supply": pd.DataFrame(
-                {
-                    "source": ["near", "far"],
-                    "material": "ore",
-                    "capacity": [200.0, 900.0],
-                    "unit_cost": [1.0, 2.0],
-                }
-            ),
-            "supply_lanes": drawn(grid(source=["near", "far"], plant=plant), unit_cost=(0, 1)),
-        }
-    )
+    tables = {
+        "production": production.assign(
+            min_output=production.capacity * random.choice([0.8, 1], len(production))
+        ),
+        "demand": demand.assign(quantity=demand.quantity * scale),
+        "lanes": drawn(grid(plant=plant, customer=customer), unit_cost=(0, 3)),
+        "variants": drawn(grid(plant=plant, variant=variant), fixed_cost=(300, 600)),
+        "resources": pd.DataFrame({"resource": ["capital"], "limit": [12.0]}),
+        "resource_use": drawn(grid(plant=plant, variant=variant, resource=["capital"]), amount=(1, 3)),
+        "recipes": pd.DataFrame({"product": ["w"], "material": ["ore"], "rate": [1.0]}),
+        "supply": pd.DataFrame(
+            {
+                "source": ["near", "far"],
+                "material": "ore",
+                "capacity": [200.0, 900.0],
+                "unit_cost": [1.0, 2.0],
+            }
+        ),
+        "supply_lanes": drawn(grid(source=["near", "far"], plant=plant), unit_cost=(0, 1)),
+    }
+    return read_case(tables if provable else endless(tables))
 
 
 def in_turn(stage, jobs):
@@ -141,9 +142,14 @@ def test_a_resumed_run_never_ends_behind_an_earlier_result(case):
     start = Start(earlier_selection=earlier.plan["selection"], earlier_bound=earlier.lower_bound)
     alone, iterations = loop(case, max_iterations=1)
     helped, others = loop(case, start=start, max_iterations=1)
-    assert alone.lower_bound < helped.lower_bound == earlier.lower_bound
+    assert helped.lower_bound == max(alone.lower_bound, earlier.lower_bound)
     assert helped.total_cost == earlier.total_cost
     assert course(others) == course(iterations)
+
+    # Stopped before its first iteration, a run has nothing of its own.
+    assert loop(case, stop=StopsAfter(0))[0].lower_bound is None
+    stopped, _ = loop(case, stop=StopsAfter(0), start=start)
+    assert (stopped.total_cost, stopped.lower_bound) == (earlier.total_cost, earlier.lower_bound)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -165,7 +171,8 @@ def test_checkpoints_of_other_versions_or_with_other_code_are_refused(case):
             loop(case, start=Start(checkpoint=saved))
 
 
-def test_each_alternative_costs_what_pinning_it_costs_and_obeys_its_variants_bounds(case):
+def test_each_alternative_costs_what_pinning_it_costs_and_obeys_its_variants_bounds():
+    case = synthetic(1, provable=True)
     outcome, _ = loop(case)
     alternatives, variants = outcome.evidence["alternatives"], outcome.evidence["variants"]
     assert alternatives["rank"].max() > 1 and alternatives.total_cost.is_monotonic_increasing

@@ -3,12 +3,14 @@
 import errno
 import os
 import re
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from importlib.metadata import entry_points
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..schemas.problems import InputError, Problem
+from .dialects import dialect_named
 from .paths import locate, without_secrets
 
 if TYPE_CHECKING:
@@ -16,7 +18,6 @@ if TYPE_CHECKING:
     from sqlalchemy.exc import DBAPIError
 
 PASSWORD_VARIABLE = "SECTORPLAN_DATABASE_PASSWORD"
-CONNECT_SECONDS = 15  # psycopg alone waits over two minutes for a host that drops its packets.
 
 _SCHEME = re.compile(r"(?P<dialect>[a-z]\w+)(\+\w+)?://")
 _DIALECTS = {"sqlite", "postgresql", "postgres", "mysql", "mariadb", "mssql", "oracle"}  # SQLAlchemy's own
@@ -26,7 +27,6 @@ _ADDED_DIALECTS = {  # with the package that adds each
     "redshift": "sqlalchemy-redshift",
     "snowflake": "snowflake-sqlalchemy",
 }
-_DRIVER_PACKAGES = {"psycopg": "psycopg[binary]", "psycopg2": "psycopg2-binary", "MySQLdb": "mysqlclient"}
 _SECRET_OPTION = re.compile(r"(?i)(passw(or)?d|pwd|token|secret|private_key|credentials_\w+)=")
 _PASSWORD_ADVICE = f"Give the password in {PASSWORD_VARIABLE}, or as the driver takes it, as in PGPASSWORD."
 
@@ -36,7 +36,11 @@ _UNANSWERED = re.compile(
     r"(?i)refused|time(d )?out|can't connect|could not connect|unreachable|no route|resolve|translate host"
     r"|closed the connection|reset by peer|starting up|shutting down|too many|server running"
 )
-_BUSY = re.compile(r"(?i)is locked|deadlock|could not serialize")
+_BUSY = re.compile(
+    r"(?i)is locked|deadlock|could not serialize|could not set lock|lock (wait )?timeout"
+    r"|definition has changed"  # MySQL, of a table that was truncated after the snapshot
+)
+_DUCKDB_TURN = threading.RLock()  # Its lock on the file keeps only other processes out.
 
 
 def is_database(location: object) -> bool:
@@ -50,7 +54,7 @@ def is_database(location: object) -> bool:
 
 
 def checked_url(text: str) -> str:
-    """The URL to record, with a SQLite file's whole path. Raises InputError if it cannot be used."""
+    """The URL to record, with a file's whole path. Raises InputError if it cannot be used."""
     return _parse(text).render_as_string()
 
 
@@ -59,9 +63,9 @@ def absolute(location: str) -> str:
     return checked_url(location) if is_database(location) else str(locate(location).absolute())
 
 
-def require_driver(text: str) -> None:
+def require_driver(text: str, writing: bool = True) -> None:
     """Raises InputError for what is wrong with the URL, without connecting."""
-    _engine(_parse(text), writing=True)
+    _engine(_parse(text), writing)
 
 
 @contextmanager
@@ -74,19 +78,23 @@ def transaction(text: str, *, writing: bool = False) -> Iterator["Connection"]:
 
     url = _parse(text)
     engine, shown = _engine(url, writing), url.render_as_string()
-    try:
-        connection = engine.connect()
-    except DBAPIError as error:
-        raise _not_connected(error, shown) from None
-    try:
-        with connection:
-            yield connection
-            if writing:
-                connection.commit()
-    except DBAPIError as error:
-        if may_pass(error):
-            raise OSError(errno.EAGAIN, f"The database broke off: {driver_message(error)}", shown) from None
-        raise InputError([Problem(f"The database refuses: {driver_message(error)}.", shown)]) from None
+    if not writing and _is_path(url) and not os.path.isfile(str(url.database)):
+        raise InputError([Problem("There is no such file.", shown)])  # Connecting would make it.
+    with _DUCKDB_TURN if engine.name == "duckdb" else nullcontext():
+        try:
+            connection = engine.connect()
+        except DBAPIError as error:
+            raise _not_connected(error, shown) from None
+        try:
+            with connection:
+                yield connection
+                if writing:
+                    connection.commit()
+        except DBAPIError as error:
+            cause = driver_message(error)
+            if may_pass(error):
+                raise OSError(errno.EAGAIN, f"The database broke off: {cause}", shown) from None
+            raise InputError([Problem(f"The database refuses: {cause}.", shown)]) from None
 
 
 def may_pass(error: "DBAPIError") -> bool:
@@ -111,63 +119,35 @@ def _parse(text: str) -> "URL":
         raise InputError([Problem(f"This is no database URL. Give one such as {examples}.")]) from None
     if url.password is not None or any(_SECRET_OPTION.search(f"{k}={v}") for k, v in url.query.items()):
         raise InputError([Problem(f"A database URL must hold no password. {_PASSWORD_ADVICE}")])
-    if url.get_backend_name() != "sqlite":
-        return url
-    if url.host or url.database in (None, "", ":memory:"):
-        raise InputError([Problem("Give a SQLite file after three slashes, as in sqlite:///plans.db.", text)])
-    return url if "uri" in url.query else url.set(database=os.path.abspath(str(url.database)))
+    name = url.get_backend_name()
+    if dialect_named(name).is_file and (url.host or url.database in (None, "", ":memory:")):
+        raise InputError([Problem(f"Give a file after three slashes, as in {name}:///plans.db.", text)])
+    return url.set(database=os.path.abspath(str(url.database))) if _is_path(url) else url
 
 
 def _engine(url: "URL", writing: bool) -> "Engine":
-    from sqlalchemy import NullPool, create_engine
-    from sqlalchemy.exc import NoSuchModuleError
+    from .engines import make_engine
 
-    shown, options = url.render_as_string(), dict[str, Any]()
-    # The default driver differs between versions of SQLAlchemy.
-    if url.drivername in ("postgres", "postgresql"):
-        url = url.set(drivername="postgresql+psycopg")
-    dialect = url.get_backend_name()
-    if dialect != "sqlite" and (password := os.getenv(PASSWORD_VARIABLE)):
-        url = url.set(password=password)
-    if "+psycopg" in url.drivername and not (
-        "connect_timeout" in url.query or os.getenv("PGCONNECT_TIMEOUT")
-    ):
-        options["connect_args"] = {"connect_timeout": CONNECT_SECONDS}
-    if not writing and dialect in ("postgresql", "mysql", "mariadb"):
-        options["isolation_level"] = "REPEATABLE READ"
-    try:
-        engine = create_engine(url, poolclass=NullPool, hide_parameters=True, **options)
-    except ImportError as error:
-        module = (error.name or url.get_driver_name()).partition(".")[0]
-        raise _missing_driver(_DRIVER_PACKAGES.get(module, module), shown) from None
-    except NoSuchModuleError:
-        if dialect in _ADDED_DIALECTS:
-            raise _missing_driver(_ADDED_DIALECTS[dialect], shown) from None
-        raise InputError([Problem(f"SQLAlchemy knows no database {url.drivername!r}.", shown)]) from None
-    if engine.dialect.is_async:
-        raise InputError([Problem(f"This driver is for asyncio. Begin the URL with {dialect}://.", shown)])
-    if dialect == "sqlite":
-        _prepare_sqlite(engine, writing)
-    return engine
+    name = url.get_backend_name()
+    if writing and not dialect_named(name).takes_rows_back:
+        message = (
+            f"Publishing to {name} is refused, since a failure there might leave half a run. "
+            "Publish to PostgreSQL, MySQL, DuckDB or SQLite, or load the run's Parquet files."
+        )
+        raise InputError([Problem(message, url.render_as_string())])
+    return make_engine(url, writing, os.getenv(PASSWORD_VARIABLE), _ADDED_DIALECTS.get(name))
 
 
-def _prepare_sqlite(engine: "Engine", writing: bool) -> None:
-    from sqlalchemy import event
-
-    if not (writing or "uri" in engine.url.query or os.path.isfile(str(engine.url.database))):
-        raise InputError([Problem("There is no such file.", str(engine.url))])  # Connecting would make it.
-    # Python's driver begins a transaction only before a change to rows, not a read or a new table.
-    begin = "BEGIN IMMEDIATE" if writing else "BEGIN"
-    event.listen(engine, "connect", lambda driver, record: setattr(driver, "isolation_level", None))
-    event.listen(engine, "begin", lambda connection: connection.exec_driver_sql(begin))
-
-
-def _missing_driver(package: str, shown: str) -> InputError:
-    return InputError([Problem(f"The database's driver is missing: pip install '{package}'.", shown)])
+def _is_path(url: "URL") -> bool:
+    """Not SQLite's own kind of URI, nor a hosted DuckDB."""
+    is_file = dialect_named(url.get_backend_name()).is_file
+    return is_file and "uri" not in url.query and not str(url.database).startswith(("md:", "motherduck:"))
 
 
 def _not_connected(error: "DBAPIError", shown: str) -> Exception:
     cause = driver_message(error)
+    if _BUSY.search(cause):
+        return OSError(errno.EBUSY, f"The database is in use: {cause}", shown)
     if _BAD_PASSWORD.search(cause):
         return InputError([Problem(f"The database refuses the login: {cause}. {_PASSWORD_ADVICE}", shown)])
     if _UNANSWERED.search(cause):

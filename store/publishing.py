@@ -1,6 +1,6 @@
 """Copy a finished run into a database, in one transaction: a row for it, and its plan's tables."""
 
-from collections.abc import Iterator
+import time
 from dataclasses import dataclass
 from pathlib import PureWindowsPath
 from typing import Any
@@ -12,10 +12,12 @@ import sqlalchemy as sql
 from ..locations.database import checked_url, transaction
 from ..locations.paths import retried
 from ..schemas.problems import InputError, Problem
-from .database_tables import KEY, OwnTables
+from .database_rows import insert_rows
+from .database_tables import KEY, RUNS, OwnTables, TableInUseError
 from .stored import BrokenRunError, StoredRun
 
-_BATCH_ROWS = 20_000  # Rows are Python objects on their way, so they go a few megabytes at a time.
+READER_SECONDS = 15.0  # In each try, how long a new column waits for those who read its table.
+_PAUSE_SECONDS = 0.5
 _RUN_COLUMNS: dict[str, Any] = {  # fields of the manifest, but for the first two
     "resumes": sql.Integer,
     "method": sql.Text,
@@ -59,24 +61,44 @@ def _run_row(run: StoredRun) -> dict[str, Any]:
 
 
 def _write(url: str, row: dict[str, Any], plan: dict[str, pa.Table]) -> dict[str, int]:
-    with transaction(url, writing=True) as connection:
-        own = OwnTables(connection, url)
-        runs = own.ready("runs", _RUN_COLUMNS, one_row_a_run=True)
-        there = connection.execute(runs.select().where(runs.c[KEY] == row[KEY])).first()
-        if there and there.input_fingerprint != row["input_fingerprint"]:
-            raise InputError([Problem(f"A run of other tables is already published as {row[KEY]!r}.", url)])
-        if there and there.resumes >= row["resumes"]:
-            return {}
-        if there:
-            own.remove_run(row[KEY])
-        connection.execute(runs.insert(), row)
-        written = {runs.name: 1}
-        for name, content in plan.items():
-            table = own.ready(name, {field.name: _column_type(field.type) for field in content.schema})
-            for rows in _batches(content, row[KEY]):
-                connection.execute(table.insert(), rows)
-            written[table.name] = content.num_rows
-        return written
+    """Tables that cannot change along with the rows are changed first, in transactions of their own."""
+    shapes = {RUNS: _RUN_COLUMNS} | {
+        name: {field.name: _column_type(field.type) for field in content.schema}
+        for name, content in plan.items()
+    }
+    deadline = time.monotonic() + READER_SECONDS
+    while True:
+        try:
+            with transaction(url, writing=True) as connection:
+                own = OwnTables(connection, url, shapes)
+                if _is_published(own, row, plan):
+                    return {}
+                if own.reshape():
+                    return _replace_rows(own, row, plan)
+        except TableInUseError:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(_PAUSE_SECONDS)
+
+
+def _is_published(own: OwnTables, row: dict[str, Any], plan: dict[str, pa.Table]) -> bool:
+    run = row[KEY]
+    if not (there := own.run_row(run, "input_fingerprint", "resumes")):
+        return False
+    if there.input_fingerprint != row["input_fingerprint"]:
+        raise InputError([Problem(f"A run of other tables is already published as {run!r}.", own.url)])
+    if there.resumes == row["resumes"] and not own.dialect.takes_tables_back:
+        # There, version 0.2 could leave half a run.
+        return all(own.count(name, run) == content.num_rows for name, content in plan.items())
+    return there.resumes >= row["resumes"]
+
+
+def _replace_rows(own: OwnTables, row: dict[str, Any], plan: dict[str, pa.Table]) -> dict[str, int]:
+    own.remove_run(row[KEY])
+    contents = {RUNS: pa.Table.from_pylist([row]).drop_columns(KEY), **plan}
+    for name, content in contents.items():
+        insert_rows(own.connection, own.tables[name], {KEY: row[KEY]}, content)
+    return {own.tables[name].name: content.num_rows for name, content in contents.items()}
 
 
 def _column_type(kind: pa.DataType) -> Any:
@@ -84,9 +106,3 @@ def _column_type(kind: pa.DataType) -> Any:
     if pa.types.is_integer(kind) or pa.types.is_floating(kind):
         return sql.Double
     return sql.Boolean if pa.types.is_boolean(kind) else sql.Text
-
-
-def _batches(content: pa.Table, run: str) -> Iterator[list[dict[str, Any]]]:
-    for batch in content.to_batches(_BATCH_ROWS):
-        if batch.num_rows:
-            yield [{KEY: run} | row for row in batch.to_pylist()]

@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from . import mariadb
+
 USER, PASSWORD = "planner", "open-sesame-7"
 
 
@@ -57,9 +59,11 @@ def postgres_url(postgres_port, monkeypatch):
     return f"{server}/{name}"
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
+@pytest.fixture(params=["sqlite", "duckdb", "postgresql", "mysql"])
 def database_url(request, tmp_path):
     """An empty database of each kind."""
-    if request.param == "sqlite":
-        return f"sqlite:///{tmp_path / 'warehouse.db'}"
-    return request.getfixturevalue("postgres_url")
+    if request.param == "postgresql":
+        return request.getfixturevalue("postgres_url")
+    if request.param == "mysql":
+        return mariadb.new_database(request)
+    return f"{request.param}:///{tmp_path / 'warehouse.db'}"

@@ -64,8 +64,10 @@ def serve(
         flags["publish"] = publish and checked_url(publish)
         flags["warm_start"] = warm_start if warm_start in (None, LATEST) else absolute(str(warm_start))
         settings = load_settings(config, data, **flags)
-        for url in filter(None, [settings.publish, is_database(data) and data]):
-            require_driver(str(url))
+        if settings.publish:
+            require_driver(settings.publish)
+        if is_database(data):
+            require_driver(data, writing=False)
         data = absolute(data)
         if not (is_database(data) or locate(data).exists()):
             note(f"Warning: {data} does not exist. Runs will fail until it does.")

@@ -1,7 +1,7 @@
-"""DATA as the tables and views of a SQL database, all read in one transaction."""
+"""DATA as the tables, views and queries of a SQL database, all read in one transaction."""
 
 import hashlib
-from collections.abc import Sequence
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -10,26 +10,30 @@ import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError
 
 from ...locations.database import driver_message, may_pass
-from ...schemas.catalog import TableSpec
+from ...locations.dialects import dialect_named
+from ...locations.relations import relations, schemas
+from ...schemas.catalog import TABLES, TableSpec
 from ...schemas.input_settings import Limits, Source
-from ...schemas.problems import did_you_mean
+from ...schemas.problems import did_you_mean, listed
 from ...schemas.table import Origin
 from ..formats.frames import BYTES_PER_VALUE, read_frame
 from ..formats.sheet import Sheet, check_size, refuse
 from .data import Data
+from .database_cells import Cells, spell_truths
+from .database_queries import fault_in
+from .database_snapshot import require_still_empty, require_unreplaced
 from .files import Files
 
 CHUNK_ROWS = 5_000  # fetched at a time, and so the most by which a limit is overrun
-READ_ONLY = {"sqlite": "PRAGMA query_only = ON", "postgresql": "SET TRANSACTION READ ONLY"}
-DTYPES = {"string": "str", "floating": "float64"}  # Whole numbers may be names, too long for a float.
+QUOTED = re.compile(r"""["`\[](.*)["`\]]""")
 
 
 class Database(Data):
     def __init__(self, connection: sa.Connection, limits: Limits) -> None:
-        self._connection = connection
-        if statement := READ_ONLY.get(connection.dialect.name):
-            connection.exec_driver_sql(statement)
-        super().__init__("database table", self._names(None), limits)
+        self._connection, self._cells = connection, Cells()
+        self._is_known = dialect_named(connection.dialect.name).read_only
+        names = relations(connection)
+        super().__init__("database table", names if self._is_known else self._with_unlisted(names), limits)
 
     def place(self, source: Source, entry: str) -> Source:
         return source.model_copy(update={"table": entry})
@@ -37,49 +41,77 @@ class Database(Data):
     def entry_of(self, source: Source) -> str | None:
         return source.table
 
+    def load(self, spec: TableSpec, source: Source) -> Sheet:
+        sheet = super().load(spec, source)
+        wanted = [value for values in source.where.values() for value in values]
+        self._cells.note_texts(sheet, [*wanted, *source.constants.values()])
+        return sheet
+
+    def unread_sheets(self, read: list[Origin]) -> list[str]:
+        name = self._connection.dialect.name
+        warning = f"On {name} the tables are read one after another. A change meanwhile may be seen in part."
+        return [] if self._is_known else [warning]
+
     def _load(self, spec: TableSpec, source: Source) -> Sheet:
         if source.file:
             files = Files(".", self.limits)
             files._fingerprints = self._fingerprints
             return files._load(spec, source)
         origin = Origin(source.table or self.unique_name(f"input.tables.{spec.name}.query"))
-        options = {"stream_results": True, "no_parameters": True}  # % and : in a query are then only text
+        if source.query and (fault := fault_in(source.query, self._connection.dialect.name)):
+            refuse(origin, fault)
         try:
-            # PostgreSQL would refuse every statement after a faulty one, but for the savepoint.
-            with self._connection.begin_nested():
-                query = source.query.strip().rstrip(";") if source.query else self._select(origin)
-                with self._connection.exec_driver_sql(query, execution_options=options) as result:
-                    return read_frame(self._fetch(result, origin), origin, "database")
+            query = source.query.strip().rstrip(";") if source.query else self._select(origin)
+            sheet = read_frame(self._rows_of(query, origin), origin, "database")
         except DBAPIError as error:
             if may_pass(error):
                 raise
+            self._connection.rollback()  # Some would refuse every later statement, and so hide its faults.
             refuse(origin, f"The database refuses to give these rows: {driver_message(error)}.")
+        for heading, wanted in source.where.items():
+            spell_truths(sheet, heading, wanted)
+        return sheet
 
-    def _names(self, schema: str | None) -> list[str]:
-        inspector = sa.inspect(self._connection)
-        names = [*inspector.get_table_names(schema), *inspector.get_view_names(schema)]
-        with suppress(NotImplementedError):
-            names += inspector.get_materialized_view_names(schema)
-        return sorted(names)
+    def _with_unlisted(self, names: list[str]) -> list[str]:
+        """A synonym or an external table is in no list, but a query finds it."""
+        found = []
+        for name in TABLES.keys() - {name.casefold() for name in names}:
+            with suppress(DBAPIError):
+                self._connection.exec_driver_sql(f"SELECT * FROM {name} WHERE 1 = 0").close()
+                found.append(name)
+            self._connection.rollback()
+        return sorted([*names, *found])
 
     def _select(self, origin: Origin) -> str:
         """Only a name that the database itself has listed gets into the statement, and in quotes."""
-        schema, name, names = None, origin.file, self.entries
-        head, _, tail = name.partition(".")
-        if name not in names and head in sa.inspect(self._connection).get_schema_names():
-            schema, name, names = head, tail, self._names(head)
-        alike = [name] if name in names else [own for own in names if own.casefold() == name.casefold()]
-        if len(alike) != 1:
+        name, names = origin.file, self.entries
+        found: list[tuple[str, ...]] = [(own,) for own in _meant(name, names)]
+        for dot in re.finditer(r"\.", "" if found else name):
+            for schema in _meant(origin.file[: dot.start()], schemas(self._connection)):
+                name, names = origin.file[dot.end() :], relations(self._connection, schema)
+                found += [(schema, own) for own in _meant(name, names)]
+        if not found:
             refuse(origin, f"The database has no such table or view.{did_you_mean(name, names)}")
-        preparer = self._connection.dialect.identifier_preparer
-        quoted = ".".join(preparer.quote(step) for step in (schema, alike[0]) if step)
+        if len(found) > 1:
+            refuse(origin, f"This could be {listed(list(map('.'.join, found)))}. Give its letter case.")
+        quoted = ".".join(map(self._connection.dialect.identifier_preparer.quote, found[0]))
         doubles_percents = self._connection.dialect.paramstyle in ("format", "pyformat")
         return f"SELECT * FROM {quoted.replace('%%', '%') if doubles_percents else quoted}"
+
+    def _rows_of(self, query: str, origin: Origin) -> pd.DataFrame:
+        options = {"stream_results": True, "no_parameters": True}  # % and : in a query are then only text
+        with self._connection.exec_driver_sql(query, execution_options=options) as result:
+            frame = self._fetch(result, origin)
+        require_unreplaced(self._connection)
+        if frame.empty:
+            require_still_empty(self._connection, query, origin.file)
+        return frame
 
     def _fetch(self, result: sa.CursorResult[Any], origin: Origin) -> pd.DataFrame:
         if not result.returns_rows:
             refuse(origin, "The query gives no table. It must be a SELECT.")
         headings, chunks = list(result.keys()), []
+        is_single = [str(column[1]) == "FLOAT" for column in result.cursor.description]  # as DuckDB says it
         digest, height, size = hashlib.sha256(repr(headings).encode()), 0, 0
         for rows in result.partitions(CHUNK_ROWS):
             columns = list(zip(*rows, strict=True))
@@ -90,7 +122,7 @@ class Database(Data):
                 size + max(len(text), len(rows) * len(columns) * BYTES_PER_VALUE),
             )
             self._check_limits(origin, height, size)
-            chunks.append(pd.DataFrame(dict(enumerate(map(_series, columns)))))
+            chunks.append(pd.DataFrame(dict(enumerate(map(self._cells.column, columns, is_single)))))
         self.remember(origin.file, digest.hexdigest(), size)
         frame = pd.concat(chunks, ignore_index=True) if chunks else pd.DataFrame(columns=range(len(headings)))
         return frame.set_axis(headings, axis=1)
@@ -102,6 +134,8 @@ class Database(Data):
             refuse(origin, f"It has more than {self.limits.max_lanes:,} rows. {advice}")
 
 
-def _series(cells: Sequence[Any]) -> pd.Series:
-    column = pd.Series(cells, dtype=object)
-    return column.astype(DTYPES.get(pd.api.types.infer_dtype(column), object))
+def _meant(written: str, names: list[str]) -> list[str]:
+    """The name as it is written, or within its quotes, or else in any letter case."""
+    bare = quoted[1] if (quoted := QUOTED.fullmatch(written)) else written
+    exact = [name for name in (written, bare) if name in names]
+    return exact[:1] or [name for name in names if name.casefold() == bare.casefold()]

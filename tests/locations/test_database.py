@@ -1,11 +1,12 @@
 import os
+import subprocess
 import sys
 
 import pytest
 from sectorplan.locations.database import PASSWORD_VARIABLE, checked_url, is_database, transaction
 from sectorplan.locations.paths import is_passing
+from sectorplan.locations.relations import relations
 from sectorplan.pipeline import InputError
-from sqlalchemy import inspect
 
 
 def answer(url, query="select 1"):
@@ -39,9 +40,10 @@ def test_other_options_stay_and_a_file_gets_its_whole_path(tmp_path, monkeypatch
     assert checked_url("postgresql://me@host/db?sslmode=require") == "postgresql://me@host/db?sslmode=require"
 
 
-def test_reading_makes_no_file(tmp_path):
+@pytest.mark.parametrize("kind", ["sqlite", "duckdb"])
+def test_reading_makes_no_file(tmp_path, kind):
     with pytest.raises(InputError, match="no such file"):
-        answer(f"sqlite:///{tmp_path}/absent.db")
+        answer(f"{kind}:///{tmp_path}/absent.db")
     assert list(tmp_path.iterdir()) == []
 
 
@@ -69,12 +71,31 @@ def test_a_wrong_password_or_name_is_the_users_to_mend(postgres_url, monkeypatch
     assert answer(postgres_url) == 1
 
 
+@pytest.mark.parametrize("database_url", ["sqlite", "duckdb", "postgresql"], indirect=True)
 def test_a_fault_takes_back_even_a_new_table(database_url):
     with pytest.raises(InputError, match="absent"), transaction(database_url, writing=True) as connection:
         connection.exec_driver_sql("create table made (a int)")
         connection.exec_driver_sql("select * from absent")
     with transaction(database_url) as connection:
-        assert inspect(connection).get_table_names() == []
+        assert relations(connection) == []
+
+
+def test_the_database_itself_refuses_a_reader_any_change(database_url):
+    with transaction(database_url, writing=True) as connection:
+        connection.exec_driver_sql("create table made (a int)")
+    with pytest.raises(InputError, match=r"(?i)read.?only"):
+        answer(database_url, "drop table made")
+    assert answer(database_url, "select count(*) from made") == 0
+
+
+def test_a_duckdb_file_that_another_process_holds_may_be_free_later(tmp_path):
+    hold = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", hold, tmp_path / "a.duckdb"], **pipes) as holder:
+        holder.stdout.readline()
+        with pytest.raises(OSError, match="in use") as caught:
+            answer(f"duckdb:///{tmp_path}/a.duckdb")
+    assert is_passing(caught.value) and answer(f"duckdb:///{tmp_path}/a.duckdb") == 1
 
 
 def test_a_reader_sees_one_snapshot(postgres_url):

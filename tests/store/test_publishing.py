@@ -1,7 +1,9 @@
-"""Against SQLite, and a real PostgreSQL server on loopback."""
+"""Against SQLite and DuckDB, and real PostgreSQL and MariaDB servers on loopback."""
 
 import json
+import math
 import shutil
+import time
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
 
@@ -9,26 +11,36 @@ import pandas as pd
 import pytest
 from sectorplan.locations import paths
 from sectorplan.locations.database import transaction
+from sectorplan.locations.relations import relations
 from sectorplan.pipeline import InputError, PublishError, Result, solve
+from sectorplan.store import publishing
 from sectorplan.store.files import parquet_files, sha256
 from sectorplan.store.publishing import publish
 from sectorplan.store.stored import StoredRun
-from sqlalchemy import inspect
 
 from ..relay import Relay
 
-HOSTILE = "x\"); drop table sectorplan_runs; -- 100% :a 'ü"
+HOSTILE = "x\"); drop table sectorplan_runs; -- 100% :a 'ü東"
 
 
 def contents(url):
     with transaction(url) as connection:
-        return {name: pd.read_sql_table(name, connection) for name in inspect(connection).get_table_names()}
+        return {
+            name: pd.read_sql_query(f"select * from {name}", connection) for name in relations(connection)
+        }
 
 
 def execute(url, *statements):
     with transaction(url, writing=True) as connection:
         for statement in statements:
             connection.exec_driver_sql(statement)
+
+
+def add_to_plan(run, tables):
+    for name, content in parquet_files("plan", tables).items():
+        (run.folder / name).write(content)
+        run.manifest.files_written[name] = sha256(content)
+    return run
 
 
 def same(one, other):
@@ -56,9 +68,7 @@ def test_a_later_run_adds_its_own_tables_and_columns(mills, new_run, database_ur
         "shipments": later.plan()["shipments"].assign(mode="rail"),
         "novel": pd.DataFrame({HOSTILE: [1.5]}),
     }
-    for name, content in parquet_files("plan", wider).items():
-        (later.folder / name).write(content)
-        later.manifest.files_written[name] = sha256(content)
+    add_to_plan(later, wider)
     for run in (first, later, StoredRun(new_run(mills))):
         publish(run, database_url)
     found = contents(database_url)
@@ -97,13 +107,93 @@ def test_runs_can_be_published_side_by_side(mills, new_run, database_url):
     assert sum(map(bool, written)) == 2 and len(contents(database_url)["sectorplan_shipments"]) == 4
 
 
+@pytest.mark.parametrize("earlier_runs", [0, 1])
+def test_a_failure_leaves_no_row_and_a_second_try_writes_them_all(
+    mills, new_run, database_url, monkeypatch, earlier_runs
+):
+    run = add_to_plan(StoredRun(new_run(mills)), {"zones": pd.DataFrame({"room": [math.inf]})})
+    for _ in range(earlier_runs):
+        publish(StoredRun(new_run(mills)), database_url)
+    insert_rows = publishing.insert_rows
+
+    def fail_at_the_end(connection, table, *rows):
+        if table.name == "sectorplan_zones":
+            connection.exec_driver_sql("select * from absent")
+        insert_rows(connection, table, *rows)
+
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="absent"):
+        patch.setattr(publishing, "insert_rows", fail_at_the_end)
+        publish(run, database_url)
+    assert not any(run.folder.name in set(table["run"]) for table in contents(database_url).values())
+    publish(run, database_url)
+    found = contents(database_url)
+    assert (len(found["sectorplan_shipments"]), len(found["sectorplan_zones"])) == (2 + 2 * earlier_runs, 1)
+
+
+@pytest.mark.parametrize("database_url", ["mysql"], indirect=True)
+def test_on_mysql_half_a_run_is_completed_and_a_table_with_no_rollback_refused(mills, new_run, database_url):
+    publish(run := StoredRun(new_run(mills)), database_url)
+    whole = contents(database_url)
+    execute(database_url, "drop table sectorplan_shipments", "delete from sectorplan_costs")
+    assert publish(run, database_url).rows and same(contents(database_url), whole)
+
+    execute(database_url, "alter table sectorplan_costs engine = Aria")
+    with pytest.raises(InputError, match="cannot take rows back") as refusal:
+        publish(later := StoredRun(new_run(mills)), database_url)
+    assert same(contents(database_url), whole)
+    execute(database_url, refusal.value.problems[0].message.partition("Run: ")[2])
+    assert publish(later, database_url).rows
+
+
+@pytest.mark.parametrize("level", ["repeatable read", "serializable"])
+def test_first_publishers_take_turns_whatever_the_servers_isolation(mills, new_run, postgres_url, level):
+    name = postgres_url.rpartition("/")[2]
+    execute(postgres_url, f"alter database {name} set default_transaction_isolation = '{level}'")
+    runs = [StoredRun(new_run(mills)) for _ in range(3)]
+    with ThreadPoolExecutor(6) as pool:
+        written = [done.rows for done in pool.map(lambda run: publish(run, postgres_url), runs * 2)]
+    assert sum(map(bool, written)) == 3 and len(contents(postgres_url)["sectorplan_shipments"]) == 6
+
+
+def test_a_run_goes_whole_into_the_first_schema_of_the_path(mills, new_run, postgres_url):
+    publish(StoredRun(new_run(mills)), postgres_url)
+    before = contents(postgres_url)
+    execute(postgres_url, "create schema plans")
+    run = add_to_plan(StoredRun(new_run(mills)), {"novel": pd.DataFrame({"a": [1]})})
+    written = publish(run, f"{postgres_url}?options=-csearch_path=plans,public").rows
+    found = contents(f"{postgres_url}?options=-csearch_path=plans")
+    assert {name: len(table) for name, table in found.items()} == written
+    assert same(contents(postgres_url), before)
+
+
+@pytest.mark.parametrize("database_url", ["postgresql", "mysql"], indirect=True)
+def test_a_new_column_waits_for_a_reader_and_holds_up_no_one(mills, new_run, database_url, monkeypatch):
+    first, plain, wide = (StoredRun(new_run(mills)) for _ in range(3))
+    add_to_plan(wide, {"shipments": wide.plan()["shipments"].assign(mode="rail")})
+    publish(first, database_url)
+    monkeypatch.setattr(paths, "RETRY_SECONDS", ())
+    with ThreadPoolExecutor(2) as pool:
+        with transaction(database_url) as reader:
+            reader.exec_driver_sql("select * from sectorplan_shipments").all()
+            with monkeypatch.context() as patch, pytest.raises(OSError, match="needs the column mode, but"):
+                patch.setattr(publishing, "READER_SECONDS", 0)
+                pool.submit(publish, wide, database_url).result(30)
+            monkeypatch.setattr(publishing, "READER_SECONDS", 120)
+            waiting = pool.submit(publish, wide, database_url)
+            time.sleep(0.3)  # for it to be first in the queue
+            assert pool.submit(publish, plain, database_url).result(30).rows
+            assert len(pool.submit(contents, database_url).result(30)["sectorplan_runs"]) == 2
+        assert waiting.result().rows
+    assert contents(database_url)["sectorplan_shipments"]["mode"].count() == 2
+
+
 def test_a_cut_connection_leaves_no_half_written_run(mills, new_run, postgres_url, monkeypatch):
     publish(StoredRun(new_run(mills)), postgres_url)
     before, run, cuts = contents(postgres_url), StoredRun(new_run(mills)), []
 
     def cut_midway(piece):
         """The run's row and its first tables are in by now."""
-        if b"INSERT INTO sectorplan_costs" in piece and len(cuts) < 2:
+        if b"INSERT INTO public.sectorplan_costs" in piece and len(cuts) < 2:
             cuts.append(piece)
             return b""
 
@@ -151,7 +241,8 @@ def test_a_failure_of_the_setting_loses_no_plan(
         solve(mills, out=tmp_path, publish=postgres_url)
 
 
-def test_a_url_that_cannot_work_is_refused_before_planning(mills, tmp_path):
-    with pytest.raises(InputError, match="no database URL"):
-        solve(mills, out=tmp_path, publish="plans.db")
+@pytest.mark.parametrize(("url", "words"), [("plans.db", "no database URL"), ("bigquery://", "half a run")])
+def test_a_url_that_cannot_work_is_refused_before_planning(mills, tmp_path, url, words):
+    with pytest.raises(InputError, match=words):
+        solve(mills, out=tmp_path, publish=url)
     assert list(tmp_path.iterdir()) == []

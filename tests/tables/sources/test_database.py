@@ -1,32 +1,19 @@
-"""Tables, views and queries, on SQLite and on a real PostgreSQL server."""
+"""Tables, views and queries, in SQLite and DuckDB, and on real PostgreSQL and MariaDB servers."""
 
 import json
 
 import pytest
-import sqlalchemy as sa
 from sectorplan.cli.main import app
 from sectorplan.tables.sources import database
+from sqlalchemy.dialects.sqlite.base import SQLiteDialect
 from typer.testing import CliRunner
+
+from .databases import loaded
 
 
 @pytest.fixture
 def run_sql(database_url, frames):
-    """The database holds the clean case. This runs statements on a connection of its own."""
-    engine = sa.create_engine(
-        database_url.replace("postgresql:", "postgresql+psycopg:"), poolclass=sa.NullPool
-    )
-    if engine.name == "sqlite":  # so that a writer need not wait for a reader
-        with engine.connect() as connection:
-            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
-    for name, frame in frames.items():
-        frame.to_sql(name, engine, index=False)
-
-    def run(*statements):
-        with engine.begin() as connection:
-            for statement in statements:
-                connection.exec_driver_sql(statement, execution_options={"no_parameters": True})
-
-    return run
+    return loaded(database_url, frames)
 
 
 def test_tables_and_views_are_found_by_name(data, database_url, run_sql, assert_clean):
@@ -50,6 +37,8 @@ def test_a_table_or_a_query_takes_the_usual_settings(data, database_url, run_sql
 
 
 def test_all_tables_are_read_in_one_snapshot(data, database_url, run_sql, assert_clean, monkeypatch):
+    if database_url.startswith("duckdb"):
+        pytest.skip("No one can write to its file while it is read")
     read_frame = database.read_frame
 
     def change_meanwhile(*arguments):
@@ -74,8 +63,58 @@ def test_every_fault_is_listed_and_nothing_is_changed(data, database_url, run_sq
     assert_clean(data.read(database_url))
 
 
+@pytest.mark.parametrize(
+    "query",
+    [
+        "truncate table demand",
+        "/* select */ drop table demand",
+        "commit",
+        "select * from demand; commit; delete from demand",
+        "select * into copied from demand",
+        "with gone as (delete from demand returning *) select * from gone",
+        "with one as (select 1) delete from demand",
+    ],
+)
+def test_a_query_changes_nothing(data, database_url, run_sql, assert_clean, query):
+    assert data.fault(database_url, tables={"demand": {"query": query}}).file == "input.tables.demand.query"
+    assert_clean(data.read(database_url))
+
+
+def test_a_query_may_have_any_words_in_its_comments_and_strings(data, database_url, run_sql, assert_clean):
+    query = "-- it's; no drop\n/* into; */ select * from demand where customer <> 'into; it''s'; "
+    assert_clean(data.read(database_url, tables={"demand": {"query": query}}))
+
+
+def test_a_database_that_we_do_not_know_is_trusted_with_nothing(
+    data, frames, tmp_path, assert_clean, monkeypatch
+):
+    """SQLite plays one that lists no views and enforces nothing."""
+    url = f"sqlite:///{tmp_path}/other.db"
+    run_sql = loaded(url, frames)
+    run_sql("alter table variants rename to kept", "create view variants as select * from kept")
+    monkeypatch.setattr(SQLiteDialect, "name", "other")
+    monkeypatch.setattr(SQLiteDialect, "get_view_names", lambda *_, **__: [])
+    assert_clean(case := data.read(url))
+    assert ["one after another" in warning for warning in case.warnings] == [True]
+    fault = data.fault(url, tables={"demand": {"query": "select 1 truncate table demand"}})
+    assert "must only read, but it has TRUNCATE" in fault.message
+
+
+@pytest.mark.parametrize("database_url", ["duckdb", "postgresql"], indirect=True)
+@pytest.mark.parametrize("name", ["Sales.Orders", '"sales"."orders"', 'SALES."v1.2"', "sales.V1.2"])
+def test_a_schema_is_named_in_any_case_and_is_not_read_unasked(
+    data, database_url, run_sql, assert_clean, name
+):
+    run_sql("create schema sales", "create table sales.orders as select * from demand", "drop table demand")
+    run_sql('create view sales."v1.2" as select * from sales.orders', "create table sales.periods (a int)")
+    assert_clean(case := data.read(database_url, tables={"demand": {"table": name}}))
+    assert case.warnings == []
+
+
 @pytest.mark.parametrize("limit", [{"max_unpacked_mb": 0.5}, {"max_lanes": 1000}])
 def test_a_limit_ends_even_an_endless_query(data, database_url, run_sql, limit):
+    if database_url.startswith("mysql"):
+        pytest.skip("It cuts a recursion short itself")
     endless = "with recursive n(i) as (select 1 union all select i + 1 from n) select i as customer from n"
     problem = data.fault(database_url, tables={"demand": {"query": endless}}, limits=limit)
     assert f"input.limits.{next(iter(limit))}" in problem.message

@@ -6,9 +6,14 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model, model_validator
 
 from ..schemas.settings import Settings
+from .passwords import PLACES, WITHOUT_PASSWORD
 
 # As a Path, a URL would lose a slash.
-PathOrUrl = Annotated[str, BeforeValidator(lambda v: os.fspath(v) if isinstance(v, os.PathLike) else v)]
+PathOrUrl = Annotated[
+    str,
+    BeforeValidator(lambda v: os.fspath(v) if isinstance(v, os.PathLike) else v),
+    Field(json_schema_extra=WITHOUT_PASSWORD),
+]
 
 
 class Changes(BaseModel):
@@ -28,7 +33,8 @@ def _optional(name: str) -> Any:
     field = Settings.model_fields[name]
     plain: Any = PathOrUrl if name == "warm_start" else field.annotation
     kind: Any = Annotated[plain, *field.metadata] if field.metadata else plain
-    return kind | None, Field(default=None, description=field.description)
+    extra = WITHOUT_PASSWORD if name in PLACES else None
+    return kind | None, Field(default=None, description=field.description, json_schema_extra=extra)
 
 
 # The form fills in every default. Those of Settings would then beat the config file, so these are None.

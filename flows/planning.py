@@ -25,6 +25,7 @@ from .artifacts import Pages, run_pages
 from .cancelling import until_cancelled
 from .outages import Errand, unattended
 from .parameters import Overrides, PathOrUrl
+from .passwords import discreet
 
 
 class NoPlanError(Exception):
@@ -45,6 +46,7 @@ class Handover:
 _handover: ContextVar[Handover] = ContextVar("handover")
 
 
+@discreet
 @flow(name="sectorplan", persist_result=False, retries=0)
 def plan(
     data: PathOrUrl,
@@ -76,6 +78,7 @@ def plan(
     return _ending(run, shared.monitor)
 
 
+@discreet
 @flow(name="sectorplan-resume", persist_result=False, retries=0)
 def resume(
     run_dir: PathOrUrl, time_limit: float | None = None, max_iterations: int | None = None

@@ -10,6 +10,7 @@ from ..pipeline.studies.scenario_table import scenario_rows
 from ..pipeline.studies.scenarios import Entry, Study
 from .artifacts import Pages, markdown_table
 from .outages import Errand
+from .passwords import discreet
 from .planning import run_as_flow
 
 
@@ -18,6 +19,7 @@ def study_as_flow(study: Study, monitor: Monitor) -> list[Entry]:
     errand = Errand(monitor)
 
     # The parameters are for the record. The study itself is too large to be one.
+    @discreet
     @flow(name="sectorplan-scenarios", persist_result=False, retries=0)
     def scenarios(data: str, out: str, names: list[str]) -> Any:
         pages: Pages = {}

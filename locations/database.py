@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from importlib.metadata import entry_points
 from typing import TYPE_CHECKING
+from urllib.parse import unquote
 
 from ..schemas.problems import InputError, Problem
 from .dialects import dialect_named
@@ -51,6 +52,10 @@ def is_database(location: object) -> bool:
         dialect in {*_DIALECTS, *_ADDED_DIALECTS}
         or dialect in entry_points(group="sqlalchemy.dialects").names
     )
+
+
+def has_secret_option(text: str) -> bool:
+    return bool(_SECRET_OPTION.search(unquote(text.partition("?")[2])))
 
 
 def checked_url(text: str) -> str:
@@ -117,7 +122,7 @@ def _parse(text: str) -> "URL":
     except (ArgumentError, ValueError):
         examples = "sqlite:///plans.db or postgresql://user@host/name"
         raise InputError([Problem(f"This is no database URL. Give one such as {examples}.")]) from None
-    if url.password is not None or any(_SECRET_OPTION.search(f"{k}={v}") for k, v in url.query.items()):
+    if url.password is not None or has_secret_option(text):
         raise InputError([Problem(f"A database URL must hold no password. {_PASSWORD_ADVICE}")])
     name = url.get_backend_name()
     if dialect_named(name).is_file and (url.host or url.database in (None, "", ":memory:")):

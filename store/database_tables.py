@@ -57,7 +57,7 @@ class OwnTables:
         table = self.tables[RUNS]
         if table.name not in self._ours:
             return None
-        return self.connection.execute(sql.select(table.c[columns]).where(table.c[KEY] == run)).one_or_none()
+        return self.connection.execute(sql.select(*table.c[columns]).where(table.c[KEY] == run)).one_or_none()
 
     def count(self, name: str, run: str) -> int:
         if PREFIX + name not in self._ours:

@@ -62,7 +62,7 @@ MEANINGS = {
     "longitude": "Degrees east.",
     "freight.cost_per_km": "The cost of shipping one unit one kilometre.",
     "freight.max_km": "No lane is longer.",
-    "periods.period": "The rows give the order.",
+    "periods.period": "The rows give the order, but for those of a database.",
     "periods.discount_factor": "Multiplies every cost of the period.",
     "resources.limit": "The most that the chosen variants may use together.",
     "resource_use.amount": "What the variant uses. Negative if it frees some.",

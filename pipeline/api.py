@@ -17,6 +17,7 @@ from ..schemas.settings import Settings
 from ..store.history import History
 from ..store.writing import prepare_parent
 from .config import config_beside, read_settings
+from .dodged_minimums import with_plan_warnings
 from .loop.monitor import Monitor
 from .opening import open_case
 from .progress_text import describe_iteration
@@ -83,7 +84,7 @@ def _solve_in_memory(case: Case, settings: Settings, monitor: Monitor) -> Result
     start = start_of(warm, Carried(), files.__getitem__)
     with plain_stages(settings, monitor) as threads, ready(case, settings, threads, monitor) as stages:
         outcome = audited_outcome(case, settings, stages, monitor, record, start)
-    return result_of(outcome, case.warnings, history.frame())
+    return result_of(outcome, with_plan_warnings(case.warnings, case, outcome.plan), history.frame())
 
 
 @contextmanager

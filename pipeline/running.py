@@ -14,6 +14,7 @@ from ..store.files import parquet_files
 from ..store.stored import StoredRun
 from ..store.writing import RunWriter
 from .average_future import with_average_plan
+from .dodged_minimums import with_plan_warnings
 from .loop.monitor import Monitor
 from .loop.provenance import other_processors, working_with
 from .loop.stages import Job, Stages
@@ -113,7 +114,8 @@ def run_into(
 def _write_result(writer: RunWriter, case: Case, outcome: Outcome, monitor: Monitor) -> None:
     with monitor.timing("write_plan"):
         writer.write(parquet_files("plan", outcome.plan) | parquet_files("evidence", outcome.evidence))
-    ending = writer.ending(outcome)
+    warnings = with_plan_warnings(writer.manifest.warnings, case, outcome.plan)
+    ending = writer.ending(outcome) | {"warnings": warnings}
     with monitor.timing("report"):
         try:
             from ..report.plan.files import report_files

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from .catalog import ALL, NETWORK_TABLES
+from .unused import Unused
 
 
 def measure_column(measure: str) -> str:
@@ -58,6 +59,7 @@ class Case:
     # The validated tables before spreading: written as Parquet, they are a DATA folder for the same case.
     inputs: dict[str, pd.DataFrame] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    unused: list[Unused] = field(default_factory=list)
     # For the manifest: each file read, with its SHA-256 and how it was read. JSON values only.
     files: list[dict[str, Any]] = field(default_factory=list)
 

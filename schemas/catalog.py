@@ -1,7 +1,7 @@
 """The input tables and their columns. The pandera models, the reader and the config all follow this."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -159,6 +159,14 @@ NETWORK_TABLES = ("handling", "storage", *list(TABLES)[list(TABLES).index("trans
 KM_AS_MEASURE = ("transfers", "supply_lanes")  # These read a km column only when a limit names it.
 # A measure cannot have the name of a column that means something else in a table that it is read from.
 RESERVED = {name for table in MEASURED["limits"] for name in TABLES[table].names} - {KM}
+# Columns whose meaning is plain in another table: the tables that they may stand in, their own, and they.
+GUESTS = (
+    ((*ABILITIES, "plants"), "variants", ("fixed_cost",)),
+    ((*ABILITIES, "variants"), "plants", ("latitude", "longitude")),
+    (("demand",), "customers", ("latitude", "longitude", "sourcing")),
+    (("customers",), "demand", ("quantity", "shortage_cost")),
+    (("plants", "variants"), "production", ("capacity", "unit_cost", "min_output")),
+)
 
 
 def kind_of(column: str) -> str:
@@ -178,3 +186,14 @@ def with_open_capacity(production: TableSpec) -> TableSpec:
     """Beside a `capacities` table, a product need not have a capacity of its own."""
     columns = (_ANY_CAPACITY if column == _CAPACITY else column for column in production.columns)
     return TableSpec(production.name, tuple(columns))
+
+
+def with_guests(spec: TableSpec, names: Collection[str]) -> TableSpec:
+    """The table with those of these columns that belong to another table, and may stand in this one."""
+    guests = {
+        name: replace(TABLES[home][name], required=False)
+        for hosts, home, columns in GUESTS
+        for name in names
+        if spec.name in hosts and name in columns and name not in spec.names
+    }
+    return TableSpec(spec.name, (*spec.columns, *guests.values()))

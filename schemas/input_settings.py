@@ -4,9 +4,17 @@ import math
 from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    field_validator,
+    model_validator,
+)
 
-from .catalog import MEASURED, TABLES, TableSpec
+from .catalog import MEASURED, TABLES, TableSpec, with_guests
 from .problems import did_you_mean
 
 Factor = Annotated[float, Field(gt=0, allow_inf_nan=False)]
@@ -69,6 +77,17 @@ class Source(Dialect):
     where: dict[str, Names] = Field({}, description="A column to the value, or values, of the rows to keep.")
     repeats: Literal["sum"] | None = Field(None, description="`sum` adds up rows with the same keys.")
     symmetric: bool | None = Field(None, description="A route listed one way also runs the other way.")
+    _place: str = PrivateAttr("input")
+
+    def at(self, place: str) -> Self:
+        """A copy that knows its place in the config, such as input.tables.lanes.add.0."""
+        copy = self.model_copy()
+        copy._place = place
+        return copy
+
+    def setting(self, name: str = "") -> str:
+        """Where this source's setting of that name goes, for advice."""
+        return f"{self._place}.{name}".rstrip(".")
 
     @property
     def named_columns(self) -> list[str]:
@@ -149,6 +168,7 @@ def listed_keys(listing: Source) -> list[str]:
 
 
 def _source_faults(spec: TableSpec, source: Source, at: str) -> Iterator[str]:
+    spec = with_guests(spec, source.named_columns)
     sums = [name for name, theirs in source.columns.items() if not isinstance(theirs, str)]
     # Any other name may be a measure, which only the tables can tell.
     measures = set(source.named_columns) - set(spec.names) if spec.name in MEASURED["limits"] else set()

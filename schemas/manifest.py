@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from .outcome import Status, StopReason
+from .unused import Unused
 
 LATEST_FORMAT = 2
 # A path that stays inside the run folder.
@@ -59,6 +60,7 @@ class Manifest(Summary):
     error: str | None = None
     problems: list[dict[str, Any]] = Field(default_factory=list)
     warnings: list[str]
+    not_used: list[Unused] = Field(default_factory=list)
     settings: dict[str, Any]
     workers: int
     versions: dict[str, str]

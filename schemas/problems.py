@@ -62,3 +62,9 @@ def listed(names: Iterable[str], most: int = 5) -> str:
     names = list(names)
     shown = ", ".join(map(repr, names[:most]))
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def in_order(periods: list[str], most: int = 36) -> str | None:
+    """The first periods and the last, or None where one alone has no order."""
+    shown = periods if len(periods) <= most else [*periods[: most - 3], "...", *periods[-3:]]
+    return ("; " if any("," in name for name in shown) else ", ").join(shown) if periods[1:] else None

@@ -10,10 +10,12 @@ import pandas as pd
 
 from .catalog import TableSpec
 from .problems import InputError, Problem, counted
+from .unused import Unused
 
 MOST_SHOWN = 5
 # Columns that travel with the data: the user's row number, and in a matrix the heading above the cell.
 ROW, HEADING = "_row", "_heading"
+SUMMED = "_summed"  # where a sum is negative: the rows that make it up, in words
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class Origin:
 class Findings:
     problems: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    unused: list[Unused] = field(default_factory=list)
 
     @contextmanager
     def gathering(self) -> Iterator[None]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from pydantic import ValidationError
 
 from ..locations.paths import AnyPath, Location, cause_of, is_passing, locate
-from ..schemas.input_settings import InputSettings
+from ..schemas.input_settings import Limits
 from ..schemas.manifest import LATEST_FORMAT, Manifest
 from ..schemas.outcome import Cause, Outcome
 from ..schemas.problems import InputError, Problem
@@ -40,12 +40,12 @@ class StoredRun:
 
     @cached_property
     def case(self) -> "Case":
-        from ..tables import read_case
+        from ..tables import read_inputs
 
         self.require_intact("inputs/")
         # The stored inputs already have our names and units: of the input settings, only the limits apply.
         limits = self.manifest.settings.get("input", {}).get("limits", {})
-        return read_case(self.folder / "inputs", InputSettings(limits=limits))
+        return read_inputs(self.folder / "inputs", Limits(**limits))
 
     def outcome(self) -> Outcome:
         """Of a run that has finished."""

@@ -63,6 +63,7 @@ class RunWriter:
             format_version=2 if is_wider else 1,
             started=datetime.now(UTC),
             warnings=case.warnings,
+            not_used=case.unused,
             files_read=case.files,
             input_fingerprint=fingerprint(case.inputs),
             **fields,

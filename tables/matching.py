@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations
 from pathlib import PurePath
 
-from ..schemas.catalog import MEASURED, NETWORK_TABLES, TABLES, TableSpec
+from ..schemas.catalog import MEASURED, NETWORK_TABLES, TABLES, TableSpec, with_guests
 from ..schemas.input_settings import InputSettings
 from ..schemas.problems import InputError, Problem
 from ..schemas.table import Findings, Origin
@@ -16,7 +16,7 @@ from .layout.columns import FIRST_CONSTANT, Matched, match_columns
 from .layout.headings import config_words, synonyms
 from .layout.measure_columns import measures_named, widened
 from .layout.several_blocks import is_searchable, several_blocks
-from .layout.stray_columns import as_table, plain_strays
+from .layout.stray_columns import as_table, homeless_guests, plain_strays, set_guests_apart
 from .layout.trimming import trim_to_table
 from .sources.data import Data
 from .sources.reads import NEEDED, Read, TableReads
@@ -72,13 +72,15 @@ class Matching:
         source, own = read.source, Findings()
         if read.role != "rows":
             spec = part_spec(spec, source) if read.role == "add" else list_spec(spec, source)
+        wider = with_guests(spec, source.named_columns if read.role == "rows" else ())
         try:
-            whole = data.load(spec, source)
+            whole = data.load(wider, source)
             if is_searchable(whole):
                 self._whole_sheets.setdefault(whole.origin, (whole, read.name))
-            sheet = trim_to_table(whole, spec, source, own)
+            sheet = trim_to_table(whole, wider, source, own)
             words = synonyms(TABLES[read.name], self._words)
-            matched = match_columns(sheet, spec, source, words, read.supplied)
+            matched = match_columns(sheet, wider, source, words, read.supplied)
+            set_guests_apart(matched, spec)
         except InputError as error:
             if read.doubt == "lent":
                 return self.pass_over(read)
@@ -136,6 +138,9 @@ class Matching:
                 self.tables.setdefault(name, TableReads([])).stack.append(read)
             if host.name == "customers" and "demand" in present & self.tables.keys():
                 self._find_shortage_cost(host)
+        for host, matched in self.matched.items():
+            strays = [self.matched[read] for read, own in self.hosts.items() if own is host]
+            matched.faults += homeless_guests(matched, strays)
 
     def _find_shortage_cost(self, host: Read) -> None:
         demand = self.tables["demand"]
@@ -173,7 +178,7 @@ def not_the_table(matched: Matched) -> str:
     name = matched.spec.name
     return matched.sheet.origin.warning(
         f"It has none of the columns of the {name} table, and is passed over. If it is that table, "
-        f"name its columns in input.tables.{name}.columns."
+        f"name its columns in {matched.setting('columns')}."
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import combinations
 from typing import Any
 
 import pandas as pd
@@ -18,18 +19,21 @@ from ..schemas.old_columns import pass_over_old_columns
 from ..schemas.problems import InputError, Problem
 from ..schemas.relations import missing_tables, relation_faults
 from ..schemas.table import Findings, Table
+from ..schemas.unused import Unused
 from .case.assembly import build_case, with_default_sourcing
+from .case.period_order import order_periods
 from .cells.periods import align_periods
 from .combining.matrix_blanks import report_blanks
-from .combining.row_settings import keep_rows_of, merge_copies
+from .combining.row_settings import drop_known_rows, keep_rows_of, merge_copies
 from .combining.whole_tables import whole_table
 from .converting import convert_all
 from .layout.totals import drop_totals
+from .layout.unused_columns import report_unused_columns
 from .matching import Matching
 from .sources.data import Data
 from .sources.opening import open_data
 from .sources.reads import Read, TableReads, list_reads
-from .sources.table_names import WORKBOOK_ENDINGS, report_near_names
+from .sources.table_names import WORKBOOK_ENDINGS, is_data, report_unread, report_unread_sheets
 
 
 def read_case(
@@ -43,19 +47,39 @@ def read_case(
     `sourcing` is for the customers that have none of their own. The columns of `measures` are kept in the
     case's inputs though no table names them. Raises `InputError` with every fault found.
     """
-    settings, findings = settings or InputSettings(), Findings()
+    return _read(data, settings or InputSettings(), sourcing, measures, is_validated=False)
+
+
+def read_inputs(inputs: Location | Mapping[str, pd.DataFrame], limits: Limits) -> Case:
+    """A case's own `inputs`, stored or changed. Their periods keep the order that they were planned in."""
+    return _read(inputs, InputSettings(totals="keep", limits=limits), "split", (), is_validated=True)
+
+
+def _read(
+    data: Location | Mapping[str, pd.DataFrame],
+    settings: InputSettings,
+    sourcing: str,
+    measures: Iterable[str],
+    is_validated: bool,
+) -> Case:
+    findings = Findings()
     with open_data(data, settings.limits) as opened:
         wanted, unreadable = list_reads(opened, settings, findings)
         taken = {opened.entry_of(each.source) for reads in wanted.values() for each in reads.walk()}
         matching = Matching(wanted, settings, findings)
         matching.match_all(opened, measures, unreadable)
     read = convert_all(matching, findings)
+    report_unused_columns((matching.matched[each] for each in read if each not in matching.hosts), findings)
     _tidy_rows(read, matching, findings)
+    if not is_validated:
+        align_periods([(table, each.source.date_order) for each, table in read.items()], findings)
     matching.matched.clear()
     pa.default_memory_pool().release_unused()  # the text of a large file is no longer needed
     files, present = _files(opened, read), wanted.keys() | unreadable
     tables = _checked_tables(wanted, read, settings.limits, findings)
     findings.problems += relation_faults(tables, present - tables.keys(), settings.limits)
+    if not is_validated and "periods" not in present - tables.keys():
+        order_periods(tables, read, findings)
 
     outline = _outline_faults(opened, {*filter(None, taken), *settings.ignore}, present)
     problems = [*outline.problems, *matching.block_faults(), *findings.problems]
@@ -68,14 +92,29 @@ def read_case(
         error = InputError(dict.fromkeys(problems), warnings)
         error.files = files
         raise error
-    warnings += opened.unread_sheets([table.origin for table in read.values()])
-    return replace(case, warnings=warnings + cautions(tables, case), files=files)
+    aside = _set_aside(opened, read)
+    warnings += aside.warnings + cautions(tables, case)
+    return replace(case, warnings=warnings, unused=findings.unused + aside.unused, files=files)
+
+
+def _set_aside(data: Data, read: dict[Read, Table]) -> Findings:
+    """The entries and sheets that gave no table, also those that were opened and passed over."""
+    origins, findings = [table.origin for table in read.values()], Findings()
+    used = [data.entry_of(each.source) for each in read]
+    used += [origin.sheet if data.kind == "sheet" else origin.file for origin in origins]
+    known = data.ignored | {name.casefold() for name in used if name}
+    unread = [entry for entry in data.entries if entry.casefold() not in known and is_data(entry, data.kind)]
+    findings.unused += [Unused(data.kind, entry) for entry in unread]
+    report_unread_sheets(
+        [sheet for sheet in data.unread_sheets(origins) if sheet.file not in unread], findings
+    )
+    return findings
 
 
 def _outline_faults(data: Data, taken: set[str], present: set[str]) -> Findings:
     """About the tables that are missing, and the entries that may have been meant for one."""
     taken = {entry.casefold() for entry in taken | data.opened}
-    findings = report_near_names([e for e in data.entries if e.casefold() not in taken], data.kind, present)
+    findings = report_unread([e for e in data.entries if e.casefold() not in taken], data.kind, present)
     findings.problems += missing_tables(present)
     if not present and (
         books := [entry for entry in data.entries if entry.lower().endswith(WORKBOOK_ENDINGS)]
@@ -87,13 +126,15 @@ def _outline_faults(data: Data, taken: set[str], present: set[str]) -> Findings:
 
 def _tidy_rows(read: dict[Read, Table], matching: Matching, findings: Findings) -> None:
     own = {each: table for each, table in read.items() if each not in matching.hosts}
-    drop_totals([(table, each.source.totals) for each, table in own.items()], findings)
+    drop_totals([(table, each.source) for each, table in own.items()], findings)
     for each, table in read.items():
         if (host := matching.hosts.get(each)) in read:
             keep_rows_of(table, read[host])
         if (host or matching.is_repeated(each)) and not each.source.repeats:
             merge_copies(table, findings)
-    align_periods([(table, each.source.date_order) for each, table in read.items()], findings)
+    strays = [table for each, table in read.items() if each in matching.hosts and each.role == "rows"]
+    for earlier, later in combinations(strays, 2):
+        drop_known_rows(later, earlier)
 
 
 def _checked_tables(

@@ -1,6 +1,7 @@
 """`sectorplan export`."""
 
 import json
+import sys
 from dataclasses import asdict
 from typing import Annotated
 
@@ -8,7 +9,7 @@ import typer
 
 from ...schemas.problems import counted
 from ..common import options
-from ..terminal.input_messages import exit_on_problems, print_warnings
+from ..terminal.input_messages import exit_on_problems, not_used, print_warnings
 from ..terminal.text import printable
 
 
@@ -35,6 +36,8 @@ def export(
         settings = load_settings(config, data)
         case = read_case(data, settings.input, settings.sourcing)
         print_warnings(case.warnings)
+        if case.unused:
+            print(printable(not_used(case.unused)), file=sys.stderr)
         done = export_model(case, locate(file), strong)
     if as_json:
         print(json.dumps(asdict(done)))

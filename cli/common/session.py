@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from ...locations.paths import Location, without_secrets
 from ...pipeline.loop.monitor import Monitor
 from ...schemas.problems import InputError
-from ..terminal.input_messages import describe_os_error, print_problems, print_warnings
+from ..terminal.input_messages import describe_os_error, not_used, print_problems, print_warnings
 from ..terminal.progress import Progress, show_progress
 from ..terminal.summary import print_json, print_summary
 from ..terminal.text import printable
@@ -58,6 +58,8 @@ class Session:
             case = self.case = open_case(data, settings)
         for warning in case.warnings:
             self.progress.note(f"Warning: {warning}")
+        if case.unused:
+            self.progress.note(not_used(case.unused))
         return case
 
     def load_kernels(self) -> None:
@@ -101,6 +103,8 @@ class Session:
         return self.show(run)
 
     def show(self, run: "Run") -> int:
+        from ...pipeline.dodged_minimums import is_about_plan
+
         self.display.close()
         if self.as_json:
             causes = run.manifest.problems if run.outcome.status == "infeasible" else None
@@ -108,6 +112,8 @@ class Session:
             print_json(run.manifest.summary(), [*(causes or []), *unpublished] if unpublished else causes)
         else:
             print_summary(run)
+        sys.stdout.flush()
+        print_warnings(filter(is_about_plan, run.manifest.warnings))
         if run.outcome.stop_reason == "interrupted":
             print(printable(f"To go on: sectorplan resume {run.manifest.run_dir}"), file=sys.stderr)
             return CANCELLED

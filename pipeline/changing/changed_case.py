@@ -7,10 +7,10 @@ import pandas as pd
 
 from ...schemas.case import Case
 from ...schemas.catalog import KM, LEGS, MEASURED, SITES, TABLES, UNITS, kind_of
-from ...schemas.input_settings import InputSettings, Limits
+from ...schemas.input_settings import Limits
 from ...schemas.problems import InputError, Problem, did_you_mean, listed
 from ...schemas.scenarios import Bounds, Scaling, Scenario, Setting
-from ...tables import read_case
+from ...tables import read_inputs
 from .changed_cells import Inputs, as_input, with_changed_cells, with_routes_listed
 from .changed_limits import with_changed_limits
 
@@ -105,9 +105,9 @@ def _read_again(case: Case, inputs: Inputs, limits: Limits) -> Case:
     if inputs is case.inputs:
         return case
     try:
-        changed = read_case(inputs, InputSettings(totals="keep", limits=limits))
+        changed = read_inputs(inputs, limits)
     except InputError as error:
         # Row numbers would be those of tables that the user has never seen.
         faults = dict.fromkeys(f"After its changes, in {p.file}: {p.message}" for p in error.problems[:3])
         raise InputError(map(Problem, faults)) from None
-    return replace(changed, warnings=case.warnings, files=case.files)
+    return replace(changed, warnings=case.warnings, unused=case.unused, files=case.files)

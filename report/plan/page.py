@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ...schemas.unused import in_brief
 from ..drawing.charts import progress_chart
 from ..drawing.markup import rendered
 from ..phrases import COST_KINDS, HEADINGS, ending
@@ -22,6 +23,7 @@ def page_bytes(facts: Facts, derived: Derived) -> bytes:
         headline=verdict.headline(facts),
         assurance=verdict.assurance(facts),
         particulars=record.particulars(facts),
+        not_used=in_brief(manifest.not_used, most=40),
         files=record.file_grid(facts),
         rules=limits.rules(facts),
         **(_plan_sections(facts, derived) if facts.plan else {"cover": limits.cover_grid(facts)}),

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...schemas.unused import in_brief
 from ..excel.sheets import Block, book_bytes
 from ..phrases import COST_KINDS
 from ..topics import record, verdict
@@ -35,6 +36,7 @@ def _summary(facts: Facts) -> list[Block]:
         [(name, value) for name, value in figures.items() if value is not None],
         list(record.particulars(facts).items()),
         [("Warning", warning) for warning in manifest.warnings],
+        [("Not used", phrase) for phrase in in_brief(manifest.not_used, most=40)],
     ]
 
 

@@ -1,6 +1,6 @@
 """What an auditor needs to find the run again: inputs, settings and versions."""
 
-from ...schemas.problems import counted
+from ...schemas.problems import counted, in_order
 from ..drawing.grid import Grid, numbers, texts
 from ..phrases import ending
 from .facts import Facts
@@ -20,6 +20,7 @@ def particulars(facts: Facts) -> dict[str, str]:
         "Started": f"{manifest.started:%Y-%m-%d %H:%M} UTC",
         "Result": ending(manifest),
         "Case": ", ".join(sizes),
+        "Periods, in order": in_order(facts.case.names["period"]),
         "Input fingerprint": manifest.input_fingerprint,
         "Settings": ", ".join(
             f"{n.replace('_', ' ')} {settings[n]}".removesuffix(".0")

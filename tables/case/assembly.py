@@ -30,7 +30,7 @@ from ...schemas.names import (
     working_variants,
     written_variants,
 )
-from ..cells.periods import in_time_order
+from ..cells.periods import in_plain_order
 from .changes import FOLLOW_THE_SWITCH, with_changes, with_running_costs
 from .freight import BLOCK, with_distances, with_freight_routes
 from .spreading import count_spread, in_key_order, refuse_too_many, spread
@@ -89,7 +89,7 @@ def with_default_sourcing(inputs: Frames, sourcing: str) -> Frames:
 def _kinds(inputs: Frames) -> Kinds:
     names = {kind: case_names(inputs, kind) for kind in (*DEFINED_BY, "period")}
     if "periods" not in inputs:
-        names["period"] = in_time_order(names["period"])
+        names["period"] = in_plain_order(names["period"])
     names["variant"] = sorted({*written_variants(inputs)["variant"], *all_variants(inputs)["variant"]})
     names |= {column: list(words) for column, words in CHOICES.items()}
     return {kind: pd.CategoricalDtype(pd.Index(found, dtype=str)) for kind, found in names.items()}

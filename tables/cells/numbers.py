@@ -11,7 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...schemas.input_settings import Dialect
-from ...schemas.table import shown
+from ...schemas.problems import counted
+from ...schemas.table import ROW, Table, shown
 from ..formats.sheet import BadCell
 from .identifiers import distinct
 from .number_text import read_number
@@ -138,7 +139,9 @@ def settle(column: NumberColumn, mark: str | None) -> tuple[np.ndarray, dict[str
     return np.append(values, np.nan)[column.codes], rows
 
 
-def complaint(column: NumberColumn, row: int, mark: str | None, kind: str) -> tuple[str, str]:
+def complaint(
+    column: NumberColumn, row: int, mark: str | None, kind: str, takes_blanks: bool
+) -> tuple[str, str]:
     """The cell of a faulty row, and what is wrong with it."""
     position = column.codes[row]
     cell = column.cells[position]
@@ -160,5 +163,19 @@ def complaint(column: NumberColumn, row: int, mark: str | None, kind: str) -> tu
             f"Not a number with a decimal {MARK_NAMES[mark]}, which the others or input.decimal call for.",
         )
     if isinstance(cell, str) and not any(map(str.isdigit, cell)):
-        return cell, "Not a number. If it stands for a blank, clear the cell or list it in input.blanks."
+        advice = "If it stands for a blank, clear the cell or list it in input.blanks."
+        return cell, f"Not a number. {advice if takes_blanks else 'Write the number, or remove the row.'}"
     return str(cell), "Not a number."
+
+
+def warn_of_netting(
+    table: Table, name: str, mask: np.ndarray, terms: np.ndarray, warnings: list[str]
+) -> None:
+    """A negative term may be a return or a rebate, or a slip that the sum hides."""
+    if mask.any():
+        first = int(mask.argmax())
+        message = (
+            f"Netted {counted(int(mask.sum()), 'negative number')} into the {name}, first "
+            f"{shown(float(terms[first]))} in {table.row_name(table.frame[ROW].iloc[first])}."
+        )
+        warnings.append(table.origin.warning(message))

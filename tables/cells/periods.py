@@ -1,4 +1,4 @@
-"""Periods saved as text, numbers or dates: their order, and which of them are the same."""
+"""Periods saved as text, numbers or dates: which of them are the same."""
 
 import contextlib
 import datetime
@@ -57,8 +57,11 @@ def _readings(names: Iterable[str], order: str | None) -> list[dict[str, When]]:
     ]
 
 
-def in_time_order(periods: list[str]) -> list[str]:
-    """By the calendar when every period is a date. Otherwise by name, with P2 before P10."""
+def in_plain_order(periods: list[str]) -> list[str]:
+    """By date when every period is one, and otherwise by name, with P2 before P10.
+
+    Validated inputs with no `periods` table are in this order. Stored runs rest on it, so it must not change.
+    """
 
     def natural(name: str) -> tuple[list[str | int], str]:
         pieces = re.split(r"(\d+)", name)

@@ -9,6 +9,7 @@ from ...schemas.catalog import Column, TableSpec
 from ...schemas.input_settings import Source
 from ...schemas.problems import counted
 from ...schemas.table import Findings, Table
+from ..cells.numbers import warn_of_netting
 
 
 def part_spec(spec: TableSpec, source: Source) -> TableSpec:
@@ -58,6 +59,9 @@ def add_part(table: Table, part: Table, missing: str, findings: Findings) -> Non
         message = f"Left out {counted(unused, what)} with no row in {table.origin} to be added to."
         findings.warnings.append(part.origin.warning(message))
     for name in numbers:
+        if table.spec[name].low == 0:
+            terms = part.frame[name].to_numpy()
+            warn_of_netting(part, name, terms < 0, terms, findings.warnings)
         _add_column(table, table.spec[name], found[name].to_numpy(), absent)
 
 

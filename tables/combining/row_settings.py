@@ -1,4 +1,4 @@
-"""The settings that change one source's rows: repeats, symmetric, prefix and for_each."""
+"""Changes to one source's rows: symmetric, prefix, for_each, and copies left out."""
 
 from dataclasses import replace
 
@@ -7,27 +7,11 @@ import pandas as pd
 
 from ...schemas.catalog import TableSpec
 from ...schemas.input_settings import Limits, Source, listed_keys
-from ...schemas.problems import InputError, counted
+from ...schemas.names import is_among
+from ...schemas.problems import counted
 from ...schemas.table import ROW, Findings, Table
 from ..formats.sheet import refuse
 from ..layout.headings import ROUTE_ENDS
-
-# They grow with a row's main amount. Prices and distances do not, and must agree.
-AMOUNTS = ("min_output", "min_stock")
-
-
-def sum_repeats(table: Table) -> None:
-    """Rows that differ in another number, or have no amount, stay apart, and so get their fault."""
-    frame, body = table.frame, str(table.spec.body)
-    if body not in frame:
-        raise InputError(
-            [table.origin.problem("`repeats: sum` needs this column, but it is missing.", None, body)]
-        )
-    summed = [name for name in (body, *AMOUNTS) if name in table.columns]
-    alike = frame[[name for name in table.columns if name not in summed]].assign(_blank=frame[body].isna())
-    groups = alike.groupby(list(alike.columns), dropna=False, observed=True, sort=False).ngroup().to_numpy()
-    sums = frame[summed].groupby(groups).transform("sum", min_count=1)
-    table.frame = frame.assign(**sums)[~pd.Series(groups).duplicated().to_numpy()]
 
 
 def merge_copies(table: Table, findings: Findings) -> None:
@@ -102,3 +86,16 @@ def repeat_for_each(table: Table, names: Table, limits: Limits) -> None:
 def keep_rows_of(table: Table, other: Table) -> None:
     """Leave out what the other table, from the same sheet, has left out as totals."""
     table.frame = table.frame[table.frame[ROW].isin(other.frame[ROW])]
+
+
+def drop_known_rows(table: Table, other: Table) -> None:
+    """Of two that stand in other tables. One cell counts once, and so does one place given in two files."""
+    is_place = table.spec.name in ("plants", "customers")
+    if table.spec.name != other.spec.name or not (is_place or table.origin == other.origin):
+        return
+    if table.columns == other.columns:
+        for one, two in ((table, other), (other, table)):
+            says_nothing = one.frame[one.columns].drop(columns=one.keys).isna().all(axis=1).to_numpy()
+            one.frame = one.frame[~(says_nothing & is_place & is_among(one.frame, two.frame, one.keys))]
+        both = pd.concat([each.frame[table.columns].astype(object) for each in (other, table)])
+        table.frame = table.frame[~both.duplicated().to_numpy()[len(other.frame) :]]

@@ -1,13 +1,17 @@
 """`stack`: the rows of several sources as one table."""
 
+import json
 from itertools import accumulate
 
 import numpy as np
 import pandas as pd
 
 from ...schemas.catalog import Column
+from ...schemas.names import names_in
 from ...schemas.problems import InputError
-from ...schemas.table import HEADING, ROW, Origin, Table
+from ...schemas.table import HEADING, ROW, SUMMED, Origin, Table
+
+MOST_WRITTEN_OUT = 24
 
 
 def stack_tables(tables: list[Table]) -> Table:
@@ -22,7 +26,8 @@ def stack_tables(tables: list[Table]) -> Table:
     frame[ROW] = np.concatenate(
         [t.frame[ROW].to_numpy() + start for t, start in zip(tables, starts, strict=False)]
     )
-    frame[HEADING] = _names([table.frame.get(HEADING, _no_names(table)) for table in tables])
+    for name in (HEADING, SUMMED):
+        frame[name] = _names([table.frame.get(name, _no_names(table)) for table in tables])
     headings = {}
     for name in names:
         # A fault can name the user's heading only if all the sources agree on it.
@@ -46,11 +51,21 @@ def _require_keys(tables: list[Table], names: list[str]) -> None:
         if column.kind == "key" and not column.may_be_blank:
             message = (
                 f"There is no {name} column, but {other.origin} has one, and both are {other.spec.name}. "
-                "Give these rows one in `constants`."
+                + _advice(name, tables)
             )
             problems += [table.origin.problem(message) for table in tables if name not in table.frame]
     if problems:
         raise InputError(problems)
+
+
+def _advice(key: str, tables: list[Table]) -> str:
+    names = list(dict.fromkeys(name for table in tables for name in names_in(table.frame, key))) or ["name"]
+    rows = [f"{{{key}: {json.dumps(name, ensure_ascii=False)}}}" for name in names]
+    each = ", ".join(rows if len(rows) <= MOST_WRITTEN_OUT else [*rows[:2], "and so on"])
+    return (
+        f"If these rows hold for every {key}, give their source `for_each: {{rows: [{each}]}}`. "
+        f"If they hold for one, give it as `constants: {rows[0]}`."
+    )
 
 
 def _column(tables: list[Table], column: Column) -> pd.Categorical | np.ndarray:

@@ -4,15 +4,14 @@ from collections.abc import Mapping
 
 from ...schemas.input_settings import Limits, Part
 from ...schemas.models import table_faults
-from ...schemas.names import names_in
 from ...schemas.problems import InputError
 from ...schemas.table import Findings, Table
-from ..cells.periods import in_time_order, is_calendar_name
 from ..formats.sheet import refuse
 from ..sources.reads import NEEDED, Read, TableReads
 from .added_parts import add_part, drop_later_keys
-from .row_settings import add_prefixes, mirror, repeat_for_each, sum_repeats
+from .row_settings import add_prefixes, mirror, repeat_for_each
 from .stacking import stack_tables
+from .sums import refuse_negative_sums, sum_repeats
 
 BOUNDS = (("min_output", "capacity"), ("min_stock", "capacity"), ("minimum", "maximum"))
 TOLERANCE = 1e-9  # to which limits hold
@@ -21,7 +20,7 @@ TOLERANCE = 1e-9  # to which limits hold
 def whole_table(reads: TableReads, read: Mapping[Read, Table], limits: Limits, findings: Findings) -> Table:
     """Raises InputError if there is none, with no problems if those of its sources are the cause."""
     for each in filter(read.__contains__, reads.walk()):
-        _change_rows(each, read[each])
+        _change_rows(each, read[each], findings)
     stacked = [_with_helpers(each, read, limits, findings) for each in reads.stack if each in read]
     if len(stacked) < len(reads.stack):
         findings.problems += [
@@ -30,7 +29,7 @@ def whole_table(reads: TableReads, read: Mapping[Read, Table], limits: Limits, f
         raise InputError([])
     table = stack_tables(stacked)
     if reads.repeats and len(stacked) > 1:
-        sum_repeats(table)
+        sum_repeats(table, findings)
     _add_parts(table, reads.parts, read, findings)
     if not _is_whole(table):
         raise InputError([])
@@ -38,9 +37,8 @@ def whole_table(reads: TableReads, read: Mapping[Read, Table], limits: Limits, f
         refuse(table.origin, f"The {table.spec.name} table has no rows.")
     if table.frame.empty:
         findings.warnings.append(table.origin.warning(f"The {table.spec.name} table has no rows."))
+    refuse_negative_sums(table, any(each.role == "add" for each in reads.walk()), findings)
     _meet_bounds(table)
-    if table.spec.name == "periods" and table.notes["format"] == "database" and "query" not in table.notes:
-        _order_periods(table, findings)
     return table
 
 
@@ -48,11 +46,11 @@ def _is_whole(table: Table) -> bool:
     return all(name in table.frame for name in table.spec.required)
 
 
-def _change_rows(read: Read, table: Table) -> None:
+def _change_rows(read: Read, table: Table, findings: Findings) -> None:
     if read.role == "for_each":
         table.frame = table.frame.drop_duplicates(table.keys)
     elif read.source.repeats:
-        sum_repeats(table)
+        sum_repeats(table, findings)
     if read.source.symmetric:
         mirror(table)
     add_prefixes(table, read.source.prefix)
@@ -89,17 +87,3 @@ def _meet_bounds(table: Table) -> None:
         if least in frame and most in frame and not table.spec[least].is_measure:
             is_equal = frame[least].between(frame[most], frame[most] * (1 + TOLERANCE))
             table.frame = frame.assign(**{least: frame[least].mask(is_equal, frame[most])})
-
-
-def _order_periods(table: Table, findings: Findings) -> None:
-    """The rows of a database's table come in no set order."""
-    given = names_in(table.frame, "period")
-    ordered = in_time_order(given)
-    if all(is_calendar_name(name) or name.isdigit() for name in given):
-        ranks = table.frame["period"].cat.set_categories(ordered).cat.codes
-        table.frame = table.frame.iloc[ranks.to_numpy().argsort(kind="stable")]
-    elif ordered != given:
-        message = (
-            "The periods are in the order that the database gave. To fix it, give a query with ORDER BY."
-        )
-        findings.warnings.append(table.origin.warning(message))

@@ -40,7 +40,8 @@ def to_utf8(data: bytes, chosen: str | None, origin: Origin) -> tuple[bytes, str
             data = data.decode(encoding).lstrip("\ufeff").encode()
         except UnicodeError as error:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            refuse(origin, f"This is not {encoding} text. Set input.encoding, or save it as UTF-8.", line)
+            advice = "Save it again as UTF-8." if marked else "Set input.encoding, or save it as UTF-8."
+            refuse(origin, f"This is not {encoding} text. {advice}", line)
     if b"\0" in data:
         refuse(origin, "This is not a text table: it holds zero bytes. Save it again as CSV in UTF-8.")
     return data, encoding

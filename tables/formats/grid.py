@@ -1,5 +1,6 @@
 """What the reader of each kind of workbook gives."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
@@ -11,6 +12,10 @@ Position = tuple[int, int]  # a row and a column, both from 0
 CheckSize = Callable[[int], None]  # refuses a workbook that would take this many bytes
 
 NOT_CALCULATED = "The formula has no saved value. Open the workbook in a spreadsheet program and save it."
+# As spreadsheet programs write errors in English, German, French, Spanish, Italian, Dutch and Russian.
+ERROR_TEXT = re.compile(
+    r"#(N/[ADB]|NV|\u041d/\u0414|[¡¿]?(DIV/0|[^\W\d_]{3,})[!?]|ERROR|GETTING_DATA)|Err:5\d\d"
+)
 
 
 def error_cell(text: str) -> BadCell:

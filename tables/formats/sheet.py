@@ -5,10 +5,12 @@ from typing import Any, NoReturn
 
 import pandas as pd
 
+from ...schemas.cell_range import CellRange
 from ...schemas.input_settings import Limits
 from ...schemas.problems import InputError
 from ...schemas.table import Origin
 
+WORKBOOKS = ("xlsx", "xls", "ods")
 MIB = 2**20
 BYTES_PER_CELL = 32  # roughly what a cell takes in memory, even an empty one
 
@@ -35,6 +37,8 @@ class Sheet:
     widths: pd.Series | None = None  # of delimited text: how many cells each row has
     warnings: list[str] = field(default_factory=list)
     doubtful: list[tuple[int, int]] = field(default_factory=list)  # formulas that may hold a placeholder
+    merged: list[tuple[CellRange, Any]] = field(default_factory=list)  # each with the value that it shows
+    ignored: set[int] = field(default_factory=set)  # the columns that the config ignores
     # Of a header of two rows, by column: the heading of its group, and its unit.
     groups: dict[int, str] = field(default_factory=dict)
     units: dict[int, str] = field(default_factory=dict)

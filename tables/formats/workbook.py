@@ -35,7 +35,12 @@ class Workbook:
         values = _values(grid)
         cells = pd.DataFrame(values, index=pd.RangeIndex(1, len(values) + 1), dtype=object)
         doubtful = [(row + 1, column) for row, column in grid.doubtful]
-        return Sheet(origin, cells, {"format": self._format}, doubtful=doubtful)
+        merged = [
+            (CellRange(top + 1, left, bottom + 1, right), values[top, left])
+            for (top, left), (bottom, right) in grid.merged
+            if top < values.shape[0] and left < values.shape[1]
+        ]
+        return Sheet(origin, cells, {"format": self._format}, doubtful=doubtful, merged=merged)
 
     def named_range(self, name: str, sheet: str | None) -> CellRange:
         """A defined name, or one of Excel's tables. A sheet's own name beats the workbook's."""

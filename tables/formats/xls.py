@@ -1,20 +1,15 @@
 """Excel's workbooks before 2007. xlrd reads them, since calamine shows their errors as blanks."""
 
 import io
-import struct
-from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import xlrd
 
 from ...schemas.cell_range import CellRange
-from .grid import NOT_CALCULATED, CheckSize, Grid, NamedRange, Position, error_cell
+from .grid import NOT_CALCULATED, CheckSize, Grid, NamedRange, error_cell
 from .sheet import BYTES_PER_CELL, BadCell
-
-# Of the file's records (Microsoft's MS-XLS): their kinds, and the parts of a formula's.
-SHEET_ENTRY, FORMULA = 0x0085, 0x0006
-RESULT, TOKENS = slice(6, 14), slice(22, None)
-EMPTY_RESULT, EMPTY_TEXT_TOKEN = (3, 0xFFFF), b"\x17\x00"
+from .xls_formulas import Formula, read_formulas
 
 
 class Xls:
@@ -24,16 +19,21 @@ class Xls:
             file_contents=data, on_demand=True, ragged_rows=True, formatting_info=True, logfile=io.StringIO()
         )
         self.names = self._book.sheet_names()
-        self._unsaved = _unsaved_formulas(data)
+        self._unsaved, self._doubtful = _placeholders(read_formulas(data, self._book.biff_version))
 
     def grid(self, sheet: str) -> Grid:
         found = self._book.sheet_by_name(sheet)
         self._book.unload_sheet(sheet)
         self._check_size(found.nrows * found.ncols * BYTES_PER_CELL)
+        unsaved, doubtful = (
+            [formula.at for formula in formulas if self.names[formula.sheet] == sheet]
+            for formulas in (self._unsaved, self._doubtful)
+        )
         return Grid(
             [[self._value(cell) for cell in row] for row in found.get_rows()],
-            dict.fromkeys(self._unsaved.get(sheet, ()), BadCell("=", NOT_CALCULATED)),
+            dict.fromkeys(unsaved, BadCell("=", NOT_CALCULATED)),
             [((top, left), (below - 1, after - 1)) for top, below, left, after in found.merged_cells],
+            doubtful,
         )
 
     def named_ranges(self) -> list[NamedRange]:
@@ -52,31 +52,20 @@ class Xls:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return error_cell(xlrd.error_text_from_code.get(cell.value, "#ERROR"))
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, self._book.datemode)
+            with suppress(OverflowError, ValueError):  # A number too large for a date stays a number.
+                return xlrd.xldate_as_datetime(cell.value, self._book.datemode)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
 
-def _unsaved_formulas(data: bytes) -> dict[str, list[Position]]:
-    """Libraries that cannot calculate save an empty text for every formula, even one with no "" in it."""
-    stream = xlrd.compdoc.CompDoc(data, logfile=io.StringIO()).get_named_stream("Workbook") or b""
-    starts: dict[int, str] = {}
-    unsaved: dict[str, list[Position]] = {}
-    sheet = ""
-    for offset, kind, record in _records(stream):
-        sheet = starts.get(offset, sheet)
-        if kind == SHEET_ENTRY:
-            start, is_wide = struct.unpack_from("<I3xB", record)
-            starts[start] = record[8:].decode("utf-16-le" if is_wide else "latin-1")
-        elif kind == FORMULA and struct.unpack("<B5xH", record[RESULT]) != EMPTY_RESULT:
-            return {}
-        elif kind == FORMULA and EMPTY_TEXT_TOKEN not in record[TOKENS]:
-            unsaved.setdefault(sheet, []).append(struct.unpack_from("<HH", record))
-    return unsaved
+def _placeholders(formulas: list[Formula]) -> tuple[list[Formula], list[Formula]]:
+    """Of all the workbook's formulas: those that have no saved value, and those that may have none.
 
-
-def _records(stream: bytes) -> Iterator[tuple[int, int, bytes]]:
-    offset = 0
-    while offset + 4 <= len(stream):
-        kind, size = struct.unpack_from("<HH", stream, offset)
-        yield offset, kind, stream[offset + 4 : offset + 4 + size]
-        offset += 4 + size
+    Libraries that cannot calculate save 0 and ask for a recalculation, or else save an empty text.
+    """
+    blank = [formula for formula in formulas if formula.is_zero or formula.is_empty]
+    impossible = [formula for formula in blank if formula.is_empty and formula.gives_number]
+    if len(blank) < len(formulas):
+        return impossible, [formula for formula in blank if formula.asks_to_recalculate]
+    may_be_empty = not impossible and any(formula.has_empty_text for formula in blank)
+    unsaved = [f for f in blank if f.asks_to_recalculate or (f.is_empty and not may_be_empty)]
+    return unsaved, [f for f in blank if f.is_empty and may_be_empty and not f.asks_to_recalculate]

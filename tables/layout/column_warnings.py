@@ -1,51 +1,20 @@
-"""Warnings about the columns that are passed over, and about the units and formulas of the others."""
+"""Warnings about the units and the formulas of the columns that are read."""
 
 from collections.abc import Iterator
 
-from ...schemas.catalog import KM, KM_AS_MEASURE
+from ...schemas.catalog import KM
 from ...schemas.cell_range import column_letters
 from ...schemas.problems import counted
 from .columns import Matched
-from .headings import resembles, states_multiple
-from .stray_columns import column_of_ours, where_it_belongs
+from .headings import states_miles, states_multiple
 
 MOST_CELLS_NAMED = 10
 
 
-def warn_about_columns(matched: Matched, unread: dict[int, str], labels: dict[int, str]) -> None:
+def warn_about_columns(matched: Matched, labels: dict[int, str]) -> None:
     """`labels` are the columns of a matrix's body."""
-    passed_over = (_passed_over(matched, at, heading, bool(labels)) for at, heading in unread.items())
-    for warning in sorted(
-        {*filter(None, passed_over), *_unscaled(matched, labels), *_doubtful(matched, labels)}
-    ):
+    for warning in sorted({*_unscaled(matched, labels), *_doubtful(matched, labels)}):
         matched.warn(warning)
-
-
-def _passed_over(matched: Matched, position: int, heading: str, is_matrix: bool) -> str | None:
-    if not heading:
-        has_header = any((matched.sheet.header or {}).values())
-        is_expected = not has_header or _is_saved_index(matched, position)
-        return None if is_expected else f"Column {column_letters(position)} has no heading, and is ignored."
-    ignored = f"The column {heading!r} is ignored."
-    ours = column_of_ours(heading)
-    if ours == KM and matched.spec.name in KM_AS_MEASURE:
-        return None
-    if ours and ours not in matched.positions:
-        return f"{ignored} {where_it_belongs(ours, matched.spec)}"
-    absent = [name for name in matched.spec.names if matched.lacks(name)]
-    if is_matrix:
-        return f"The column {heading!r} holds text, and is ignored."
-    if guess := next((name for name in absent if resembles(heading, name)), None):
-        return f"{ignored} Did you mean {guess!r}?"
-    return ignored if matched.source.rows else None
-
-
-def _is_saved_index(matched: Matched, position: int) -> bool:
-    is_leading = not any(heading for other, heading in matched.header.items() if other < position)
-    return (
-        is_leading
-        and matched.sheet.cells[position].head(100).dropna().astype(str).str.fullmatch(r"\d+(\.0)?").all()
-    )
 
 
 def _unscaled(matched: Matched, labels: dict[int, str]) -> Iterator[str]:
@@ -53,7 +22,8 @@ def _unscaled(matched: Matched, labels: dict[int, str]) -> Iterator[str]:
         for at in matched.positions.get(name, list(labels)[:1] if name == matched.spec.body else ()):
             unit = matched.sheet.units.get(at)
             heading = matched.header[at] + (f" ({unit.strip('()[]')})" if unit else "")
-            if states_multiple(heading) and (unit or at not in labels):
+            is_other = states_multiple(heading) or (name.endswith(KM) and states_miles(heading))
+            if is_other and (unit or at not in labels):
                 yield f"The column {heading!r} is read unscaled. To scale it, set {matched.setting('scale')}."
 
 
@@ -64,5 +34,5 @@ def _doubtful(matched: Matched, labels: dict[int, str]) -> Iterator[str]:
         named = ", ".join(cells[:MOST_CELLS_NAMED]) + (" and others" if cells[MOST_CELLS_NAMED:] else "")
         yield (
             f"The saved value of {counted(len(cells), 'formula')} is 0 or empty, and may be a placeholder: "
-            f"{named}. The workbook asks to be recalculated. Open it in a spreadsheet program and save it."
+            f"{named}. Open the workbook in a spreadsheet program and save it."
         )

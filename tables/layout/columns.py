@@ -29,6 +29,10 @@ class Matched:
     positions: dict[str, list[int]] = field(default_factory=dict)
     elsewhere: set[int] = field(default_factory=set)  # columns that `where` or another table reads
     faults: list[Problem] = field(default_factory=list)  # in its rows, found before they are converted
+    guests: dict[str, list[int]] = field(default_factory=dict)  # other tables' columns that the config names
+    # Known once it is converted:
+    unread: dict[int, str] = field(default_factory=dict)
+    is_matrix: bool = False
 
     @property
     def used(self) -> set[int]:
@@ -57,7 +61,7 @@ class Matched:
         self.sheet.warnings.append(self.sheet.origin.warning(message))
 
     def setting(self, name: str) -> str:
-        return f"input.tables.{self.spec.name}.{name}"
+        return self.source.setting(name)
 
     def title(self, position: int) -> str:
         """The heading, or else the letter."""
@@ -93,7 +97,7 @@ def _unknown_name(matched: Matched, name: str) -> list[Problem]:
     spec, constant = matched.spec, matched.source.constants.get(name, "0")
     if name not in spec.names:
         message = (
-            f"input.tables.{spec.name} takes {', '.join(spec.names)} and the measures that capacities or "
+            f"{matched.source.setting()} takes {', '.join(spec.names)} and the measures that capacities or "
             f"limits name, not {name!r}."
         )
         return [Problem(message + hint_for(name, spec))]

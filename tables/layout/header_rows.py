@@ -105,7 +105,7 @@ def _header_row(sheet: Sheet, cells: pd.DataFrame, spec: TableSpec, source: Sour
     for number, row in rows.items():
         is_data = number < best and sizes[number] >= sizes[best] and not row[first_column].endswith(":")
         if is_data and any(FIGURE.fullmatch(row[position]) for position in numbers):
-            setting = f"input.tables.{spec.name}.header_row"
+            setting = source.setting("header_row")
             message = (
                 f"This looks like data, but lies above the header in row {best}. Move it, or set {setting}."
             )
@@ -123,7 +123,7 @@ def _is_header(sheet: Sheet, row: Row, number: int, spec: TableSpec, source: Sou
     if len(cells) < len(picked) or (spec.body and spec.body not in source.named_columns):
         return True
     figures = [text for name, text in cells if name in spec.numbers and is_figure(text)]
-    setting = f"Set input.tables.{spec.name}.header_row to"
+    setting = f"Set {source.setting('header_row')} to"
     if any(map(is_calendar_name, figures)):
         refuse(
             sheet.origin, f"Is this the header? {setting} {number} if it is, or 0 if there is none.", number

@@ -142,3 +142,13 @@ def resembles(heading: str, name: str) -> bool:
 def states_multiple(heading: str) -> bool:
     """Whether the unit in brackets is thousands or millions of something."""
     return any(MULTIPLE.search(unit) for unit in UNIT.findall(heading))
+
+
+def states_miles(heading: str) -> bool:
+    return any(re.search(r"\bmi(les?)?\b", unit, re.IGNORECASE) for unit in UNIT.findall(heading))
+
+
+def corner_word(corner: str) -> set[str]:
+    """What a matrix's corner calls the rows: its first word, up to any slash, also without a plural's s."""
+    word = loose(re.split(r"[\\/|>\u2192]|(?i:(?<=^from)\W*to$)", corner)[0])
+    return {word, word.removesuffix("s")}

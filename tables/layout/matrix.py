@@ -1,6 +1,5 @@
 """Tables with names across the top, turned into one row for each filled cell."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -14,7 +13,8 @@ from ...schemas.problems import InputError, listed
 from ..cells.identifiers import name_of
 from ..cells.periods import is_calendar_name
 from .columns import FIRST_CONSTANT, Matched, adopt_synonyms, keys_lacking
-from .headings import ROUTE_ENDS, loose
+from .headings import ROUTE_ENDS, corner_word, loose
+from .saved_index import skip_saved_index
 from .stray_columns import column_of_ours
 from .totals import TOTAL
 
@@ -35,6 +35,7 @@ class Shape:
 
 def find_shape(matched: Matched, known: Known) -> Shape | None:
     """What the config says runs across, or else the one key whose known names the headings are."""
+    skip_saved_index(matched, known)
     adopt_synonyms(matched, _leading_keys(matched, known))
     if matched.source.across:
         return _shape(matched, matched.source.across, known)
@@ -71,9 +72,8 @@ def _leading_keys(matched: Matched, known: Known) -> dict[int, str]:
 def _end_across(matched: Matched, fits: dict[str, int]) -> str | None:
     """Both ends of a route may have the same names. The corner, up to any slash, heads the rows."""
     (start, end), corner = fits, next(iter(matched.header.values()))
-    word = loose(re.split(r"[\\/|>\u2192]|(?i:(?<=^from)\W*to$)", corner)[0])
     for rows, across in ((start, end), (end, start)):
-        if {word, word.removesuffix("s")} & {rows, *matched.synonyms.get(rows, ())}:
+        if corner_word(corner) & {rows, *matched.synonyms.get(rows, ())}:
             return across
     if fits[end] == fits[start]:
         said = f"The corner, {corner!r}, does not say" if corner else "No corner says"

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...schemas.catalog import ABILITIES
+from ...schemas.input_settings import Source
 from ...schemas.names import names_in
 from ...schemas.problems import counted
 from ...schemas.table import ROW, Findings, Table
@@ -17,10 +18,11 @@ TOTAL = re.compile(rf"{WORDS}\b|.*\s{WORDS}:?$", re.IGNORECASE)
 ROUNDING = 1e-3  # a saved total is the sum of unrounded figures
 
 
-def drop_totals(tables: Sequence[tuple[Table, str | None]], findings: Findings) -> None:
-    """Each table comes with its `totals` setting. All are needed, since one may vouch for another's name."""
-    suspects = [_suspects(table, setting) for table, setting in tables]
-    for (table, setting), own in zip(tables, suspects, strict=True):
+def drop_totals(tables: Sequence[tuple[Table, Source]], findings: Findings) -> None:
+    """Each table comes with its settings. All are needed, since one may vouch for another's name."""
+    suspects = [_suspects(table, source.totals) for table, source in tables]
+    for (table, source), own in zip(tables, suspects, strict=True):
+        setting = source.totals
         if setting == "keep" or table.notes["format"] in ("parquet", "config"):
             continue
         drop = _unnamed_total(table)
@@ -38,7 +40,7 @@ def drop_totals(tables: Sequence[tuple[Table, str | None]], findings: Findings) 
                 )
                 message = (
                     f"Is this a {key} or a total? It {reason}. "
-                    f"Set input.tables.{table.spec.name}.totals to keep or drop."
+                    f"Set {source.setting('totals')} to keep or drop."
                 )
                 first = rows & (rows.cumsum() == 1)
                 findings.problems += table.faults(first, key, "a total", message)

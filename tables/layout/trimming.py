@@ -37,7 +37,7 @@ def trim_to_table(sheet: Sheet, spec: TableSpec, source: Source, findings: Findi
         for position, heading in header.items()
         if position not in ignored and (heading or (position in cells and cells[position].notna().any()))
     }
-    return replace(sheet, cells=cells[list(header)], header=header, notes=notes)
+    return replace(sheet, cells=cells[list(header)], header=header, notes=notes, ignored=ignored)
 
 
 def _split_header(sheet: Sheet, spec: TableSpec, source: Source, findings: Findings) -> Sheet:

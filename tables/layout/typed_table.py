@@ -1,6 +1,5 @@
 """A sheet's cells to a typed table: one row for each key, under our column names."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -11,14 +10,15 @@ import pandas as pd
 from ...schemas.problems import InputError, Problem
 from ...schemas.table import HEADING, ROW, Findings, Table, first_few, shown
 from ..cells.identifiers import read_names
-from ..cells.numbers import NumberColumn, complaint, decimal_mark, is_standard, scan, settle
-from ..formats.grid import error_cell
-from ..formats.sheet import BadCell
+from ..cells.numbers import NumberColumn, complaint, decimal_mark, is_standard, scan, settle, warn_of_netting
+from ..formats.grid import ERROR_TEXT, error_cell
+from ..formats.sheet import WORKBOOKS, BadCell
 from .column_warnings import warn_about_columns
 from .columns import FIRST_CONSTANT, Matched, adopt_synonyms, require_columns
 from .cut_numbers import spill_faults
 from .headings import ROUTE_ENDS, find_column
 from .matrix import Known, Shape, check_labels, find_shape, melt
+from .merged_cells import merge_faults
 from .picking import wanted_cells
 
 # For each of our columns, the user's heading and cells: several of them when they are to be added up.
@@ -26,7 +26,6 @@ from .picking import wanted_cells
 Cells = dict[str, list[tuple[str | None, pd.Series]]]
 # Where a row that is not there costs nothing, or has no limit.
 FREE_IF_BLANK = ("variants", "running_costs", "resource_use", "capacities")
-ERROR_TEXT = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|CALC!)")
 
 
 def to_table(matched: Matched, known: Known, marks: set[str], findings: Findings) -> Table:
@@ -34,8 +33,10 @@ def to_table(matched: Matched, known: Known, marks: set[str], findings: Findings
     shape = _settle_columns(matched, known)
     spec, body = matched.spec, matched.sheet.cells
     unread = {at: name for at, name in matched.others.items() if not (shape and at in shape.labels)}
-    warn_about_columns(matched, unread, shape.labels if shape else {})
+    matched.unread, matched.is_matrix = unread, bool(shape)
+    warn_about_columns(matched, labels := shape.labels if shape else {})
     findings.problems += spill_faults(matched, unread)
+    findings.problems += first_few(list(merge_faults(matched, labels)), lambda fault: fault, "merged cells")
     frame, cells = pd.DataFrame(), Cells()
     if shape:
         rows, columns, values = melt(body, shape, keep_blanks=spec.name in FREE_IF_BLANK)
@@ -129,14 +130,14 @@ def _add_names(table: Table, name: str, heading: str | None, cells: pd.Series) -
     if cells.dtype == object:
         bad = np.array([isinstance(cell, BadCell) for cell in cells], dtype=bool)
     names = read_names(name, cells.mask(bad) if bad.any() else cells)
-    is_exported = table.notes["format"] == "text"  # where a cell's error has become its text
+    is_exported = table.notes["format"] in ("text", *WORKBOOKS)  # where an error may have become its text
     if is_exported and (errors := list(filter(ERROR_TEXT.fullmatch, names.categories))):
-        bad, names = names.isin(errors), names.remove_categories(errors)
+        bad, names = bad | names.isin(errors), names.remove_categories(errors)
     table.frame[name] = names
     table.mark_reported(name, bad)
 
     def describe(row: int) -> Problem:
-        cell = error_cell(cells.iloc[row]) if is_exported else cells.iloc[row]
+        cell = cell if isinstance(cell := cells.iloc[row], BadCell) else error_cell(cell)
         return _problem(table, row, heading, cell.text, cell.complaint)
 
     return first_few(np.flatnonzero(bad), describe, "no usable value")
@@ -164,20 +165,24 @@ def _add_numbers(
             table.notes.setdefault("decimal", {})[heading or name] = mark
             for kind, mask in faults.items():
                 table.mark_reported(name, mask)
-                describe = partial(_number_fault, table, heading, column, mark, kind)
+                describe = partial(_number_fault, table, name, heading, column, mark, kind)
                 yield from first_few(np.flatnonzero(mask), describe, kind)
             terms.append(values)
         yield from _blank_terms(table, name, [heading for heading, _ in parts], terms)
         with np.errstate(over="ignore", invalid="ignore"):
             table.frame[name] = sum(terms) * source.scale.get(name, 1.0)
-    for name in sorted(source.scale.keys() - scans.keys()):
+        if len(terms) > 1 and table.spec[name].low == 0:
+            least = np.min(terms, axis=0)
+            warn_of_netting(table, name, least < 0, least, warnings)
+    for name in sorted(source.scale.keys() - scans.keys() - matched.guests.keys()):
         yield matched.problem(f"{matched.setting('scale')} names this column, but it is missing.", name)
 
 
 def _number_fault(
-    table: Table, heading: str | None, column: NumberColumn, mark: str | None, kind: str, row: int
+    table: Table, name: str, heading: str | None, column: NumberColumn, mark: str | None, kind: str, row: int
 ) -> Problem:
-    return _problem(table, row, heading, *complaint(column, row, mark, kind))
+    takes_blanks = table.spec[name].may_be_blank or heading is None  # In a matrix, a blank is no row.
+    return _problem(table, row, heading, *complaint(column, row, mark, kind, takes_blanks))
 
 
 def _blank_terms(

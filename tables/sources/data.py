@@ -11,9 +11,8 @@ from ...schemas.catalog import TableSpec
 from ...schemas.input_settings import PLACES, Limits, Source
 from ...schemas.table import Origin
 from ..formats.frames import read_frame
-from ..formats.sheet import Sheet, refuse
+from ..formats.sheet import WORKBOOKS, Sheet, refuse
 
-WORKBOOKS = ("xlsx", "xls", "ods")
 # The formats that each setting can apply to. Elsewhere the first two are faults, since they pick the rows.
 APPLIES_TO = {
     "sheet": (*WORKBOOKS, "DataFrame"),
@@ -27,6 +26,7 @@ class Data(ABC):
         self.kind = kind  # what an entry is called: "file", "sheet", "DataFrame" or "database table"
         self.entries, self.limits = entries, limits
         self.opened: set[str] = set()  # entries that were read, though no setting names them
+        self.ignored: set[str] = set()  # the names in input.ignore, in folded case
         self._fingerprints: dict[str, dict[str, Any]] = {}
 
     @abstractmethod
@@ -64,8 +64,8 @@ class Data(ABC):
         files = [part.file for part, _ in origin.parts] or [origin.file]
         return [self._fingerprints[file] for file in files if file in self._fingerprints]
 
-    def unread_sheets(self, read: list[Origin]) -> list[str]:
-        """Warnings about what lies unread inside the entries."""
+    def unread_sheets(self, read: list[Origin]) -> list[Origin]:
+        """Those of the workbooks that were opened for another sheet."""
         return []
 
     def unique_name(self, name: str) -> str:

@@ -17,7 +17,7 @@ from ..layout.header_rows import likely_tables
 from ..layout.headings import name_counter
 from ..layout.picking import within
 from .data import Data
-from .table_names import UNREAD_ENDINGS, WORKBOOK_ENDINGS, is_name, nearest_table
+from .table_names import UNREAD_ENDINGS, WORKBOOK_ENDINGS, is_name
 
 if TYPE_CHECKING:
     from ..formats.workbook import Workbook
@@ -84,17 +84,14 @@ class Files(Data):
             refuse(origin, f"A text file has no names or sheets. Give cells as B3:D5, not {source.range!r}.")
         return within(sheet, cells, source.header_row) if cells else sheet
 
-    def unread_sheets(self, read: list[Origin]) -> list[str]:
-        """Warnings about sheets named like tables, in workbooks that were opened for another sheet."""
+    def unread_sheets(self, read: list[Origin]) -> list[Origin]:
         return [
-            Origin(file, name).warning(
-                f"Not read. If it is the {table} table, place it in input.tables.{table}."
-            )
+            Origin(file, name)
             for file, workbook in self._workbooks.items()
             for name in workbook.names
             if file != self._main_workbook
             and Origin(file, name) not in read
-            and (table := nearest_table(name))
+            and name.casefold() not in self.ignored
         ]
 
     def _bytes(self, file: str) -> bytes:
@@ -154,17 +151,14 @@ class Files(Data):
         if source.sheet:
             message = f"There is no sheet {wanted!r}, only {listed(workbook.names, 12)}."
             refuse(Origin(file), message + did_you_mean(wanted, workbook.names))
-        filled = [
-            sheet for sheet in map(workbook.sheet, workbook.names) if sheet.cells.notna().any(axis=None)
-        ]
+        names = [name for name in workbook.names if name.casefold() not in self.ignored] or workbook.names
+        filled = [sheet for sheet in map(workbook.sheet, names) if sheet.cells.notna().any(axis=None)]
         if not filled:
             raise EmptyError([Origin(file).problem("There is no table here: every sheet is empty.")])
         fitting = filled if len(filled) == 1 or source.range else likely_tables(filled, spec, source)
         if len(fitting) != 1:
-            names = listed((str(sheet.origin.sheet) for sheet in filled), 12)
-            refuse_whole(
-                Origin(file), f"Which sheet is it: {names}? Name it in input.tables.{spec.name}.sheet."
-            )
+            choices = listed((str(sheet.origin.sheet) for sheet in filled), 12)
+            refuse_whole(Origin(file), f"Which sheet is it: {choices}? Name it in {source.setting('sheet')}.")
         if len(filled) > 1:
             fitting[0].warnings.append(fitting[0].origin.warning("Only this sheet of the workbook is read."))
         return fitting[0]

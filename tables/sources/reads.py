@@ -50,7 +50,7 @@ def list_reads(
     data: Data, settings: InputSettings, findings: Findings
 ) -> tuple[dict[str, TableReads], set[str]]:
     """Also gives the tables that are there, but cannot be read."""
-    ignored = {name.casefold() for name in settings.ignore}
+    data.ignored = ignored = {name.casefold() for name in settings.ignore}
     entries = [entry for entry in data.entries if entry.casefold() not in ignored]
     tables, unreadable = {}, set()
     for name in TABLES:
@@ -60,6 +60,7 @@ def list_reads(
         if not named and (name in settings.tables or name not in NETWORK_TABLES):
             named = entries_named(name, entries, data.kind)
             doubt = None if name in NEEDED else "lent"
+        table = table.at(f"input.tables.{name}")
         sources = [_placed(data, name, source, named) for source in _stacked(table)]
         if None not in sources:
             tables[name] = _table_reads(name, table, list(filter(None, sources)), data, settings)
@@ -93,11 +94,11 @@ def _lent(data: Data, settings: InputSettings, name: str) -> set[str]:
 def _stacked(table: TableSource) -> list[RowSource]:
     """A setting beside `stack` holds for each source that has none of its own."""
     stacked = []
-    for source in table.stack:
+    for number, source in enumerate(table.stack):
         own_place = PLACES if any(getattr(source, name) for name in PLACES) else ()
         in_sheet = ("sheet", "range", "header_row") if source.rows else ()
         names = [name for name in RowSource.model_fields if name not in ("add", *own_place, *in_sheet)]
-        stacked.append(_inheriting(source, table, names))
+        stacked.append(_inheriting(source, table, names).at(table.setting(f"stack.{number}")))
     return stacked or [table]
 
 
@@ -130,14 +131,18 @@ def _supplied(source: RowSource) -> set[str]:
 def _table_reads(
     name: str, table: TableSource, sources: list[RowSource], data: Data, settings: InputSettings
 ) -> TableReads:
-    def helper(role: Role, source: Source, owner: Source) -> Read:
-        return Read(name, role, _with_dialect(_beside(source, owner, data), settings))
+    def helper(role: Role, source: Source, owner: Source, step: str = "") -> Read:
+        source = _beside(source, owner, data).at(owner.setting(role + step))
+        return Read(name, role, _with_dialect(source, settings))
 
-    whole = [helper("add", part, table) for part in table.add] if table.stack else []
+    def parts(owner: RowSource) -> list[Read]:
+        return [helper("add", part, owner, f".{number}") for number, part in enumerate(owner.add)]
+
+    whole = parts(table) if table.stack else []
     stack = []
     for source in sources:
         read = Read(name, "rows", _with_dialect(source, settings), supplied=_supplied(source))
-        read.parts = [helper("add", part, source) for part in source.add]
+        read.parts = parts(source)
         read.for_each = helper("for_each", source.for_each, source) if source.for_each else None
         given = {column for part in (*read.parts, *whole) for column in part.source.named_columns}
         read.supplied |= given - {*TABLES[name].keys, TABLES[name].cost}

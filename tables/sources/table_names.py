@@ -5,7 +5,8 @@ from pathlib import PurePath
 
 from ...schemas.catalog import NETWORK_TABLES, TABLES
 from ...schemas.problems import Problem, closest
-from ...schemas.table import Findings
+from ...schemas.table import Findings, Origin
+from ...schemas.unused import Unused, looks_like
 from ..layout.headings import loose
 
 # A table's file has an ending of the first rank that has any. "" is a folder of Parquet parts.
@@ -43,8 +44,8 @@ def nearest_table(stem: str) -> str | None:
     return None if key in COMPANIONS else LOOSE_NAMES.get(closest(key, LOOSE_NAMES, 0.8) or "")
 
 
-def report_near_names(unread: list[str], kind: str, present: Collection[str]) -> Findings:
-    """About the entries that no table has read, but that look meant for one."""
+def report_unread(unread: list[str], kind: str, present: Collection[str]) -> Findings:
+    """Name the entries that no table has read, with a fault or a warning where one looks meant to be."""
     findings = Findings()
     if kind == "file":
         unread = _with_ending(unread, sum(ENDING_RANKS, UNREAD_ENDINGS))
@@ -59,7 +60,31 @@ def report_near_names(unread: list[str], kind: str, present: Collection[str]) ->
         if name := name or (LOOSE_NAMES.get(inside) if kind != "database table" else None):
             state = f"comes from another {kind}" if name in present else "is absent"
             findings.warnings.append(f"The {kind} {entry!r} is not read, and the {name} table {state}.")
+        elif is_data(entry, kind) and kind != "database table" and (what := looks_like(stem)):
+            findings.warnings.append(_weighty(f"The {kind} {entry!r}", what))
     return findings
+
+
+def is_data(entry: str, kind: str) -> bool:
+    """Not a config, a picture or a folder of runs, nor what `publish` has written."""
+    if kind == "file":
+        return PurePath(entry).suffix.lower() in set(sum(ENDING_RANKS, UNREAD_ENDINGS)) - {""}
+    return not (kind == "database table" and entry.startswith("sectorplan_"))
+
+
+def report_unread_sheets(sheets: list[Origin], findings: Findings) -> None:
+    for origin in sheets:
+        name = str(origin.sheet)
+        findings.unused.append(Unused("sheet", name, origin.file))
+        if table := nearest_table(name):
+            advice = f"If it is the {table} table, place it in input.tables.{table}."
+            findings.warnings.append(origin.warning(f"Not read. {advice}"))
+        elif what := looks_like(name):
+            findings.warnings.append(origin.warning(_weighty("It", what)))
+
+
+def _weighty(subject: str, what: str) -> str:
+    return f"{subject} is not read, but may hold {what}. If it is not needed, list it in input.ignore."
 
 
 def _slip(entry: str, kind: str, name: str) -> Problem:

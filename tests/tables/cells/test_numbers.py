@@ -76,7 +76,7 @@ def test_an_ambiguous_number_needs_the_setting(data, delimiter, texts, point, co
     [
         (["1,5", "2,5", "3.5"], "decimal comma"),
         (["$1", "$2", "€3"], "mixes currencies"),
-        (["1", "2", "nan"], "input.blanks"),
+        (["1", "2", "nan"], "Write the number"),
         (["1", "2", "1e999"], "finite"),
     ],
 )

@@ -1,14 +1,21 @@
 import datetime
 
 import pytest
-from sectorplan.tables.cells.periods import in_time_order
+from sectorplan.tables.cells.periods import in_plain_order
 
 
 @pytest.mark.parametrize(
-    "ordered", [["P1", "P2", "P10"], ["Dec 2026", "Jan 2027", "Feb 2027"], ["31.12.2026", "01.02.2027"]]
+    "ordered",
+    [
+        ["P1", "P2", "P10"],
+        ["Dec 2026", "Jan 2027"],
+        ["31.12.2026", "01.02.2027"],
+        ["Feb", "Jan"],
+        ["Q1 2028", "Q4 2027"],
+    ],
 )
-def test_periods_with_no_table_are_put_in_order(ordered):
-    assert in_time_order(ordered[::-1]) == ordered
+def test_stored_periods_with_no_table_keep_their_order(ordered):
+    assert in_plain_order(ordered[::-1]) == ordered
 
 
 def save(data, periods, demanded):

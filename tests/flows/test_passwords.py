@@ -67,3 +67,23 @@ def test_a_password_is_refused_and_stored_nowhere(api, prefect_url, tmp_path):
 
     stored = b"".join(file.read_bytes() for file in Path(os.environ["PREFECT_HOME"]).glob("prefect.db*"))
     assert b"runs@home" in stored and SECRET.encode() not in stored
+
+
+def test_prefect_yaml_with_a_password_is_not_deployed(api, prefect_url, tmp_path):
+    entrypoint = "sectorplan.flows.planning.plan"
+    deployment = {"name": "careless", "entrypoint": entrypoint, "work_pool": {"name": "careless"}}
+    (tmp_path / "prefect.yaml").write_text(
+        json.dumps({"deployments": [deployment | {"parameters": {"data": URL}}]})
+    )
+    api.post("/work_pools/", name="careless", type="process")
+    done = subprocess.run(
+        [sys.executable, "-m", "prefect", "--no-prompt", "deploy", "--all"],
+        cwd=tmp_path,
+        env=os.environ | {"PREFECT_API_URL": prefect_url},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode != 0 and "Validation failed for field 'data'" in " ".join(
+        (done.stdout + done.stderr).split()
+    )
+    assert api.post("/deployments/filter", deployments={"name": {"any_": ["careless"]}}) == []

@@ -1,90 +1,82 @@
-"""The solver's front door: which path plans a case, with which model, kernels and method.
+"""The solver's front door: one table says which path plans a case, and with what.
 
-The general path is imported only for a case that needs it, which keeps the start of the others quick.
+A path is imported only for a case that needs it, which keeps the start of the others quick.
 """
 
-from collections.abc import Callable
-from functools import cache
-from typing import Any, Literal
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import Any, Literal, NamedTuple
 
 from ..schemas.case import Case
 from ..schemas.outcome import Start
 from ..schemas.settings import Settings
-from .direct import compiling
-from .direct.certified import Certified
-from .direct.classic import Classic
-from .direct.model import building
-from .direct.model.arrays import Model
 from .direct.model.scope import fits
-from .method import Method
+from .methods.method import Method
 
-SolverPath = Literal["direct", "network", "sourcing", "packing"]  # the last two add to the network path
+SolverPath = Literal["direct", "packing", "sourcing", "network"]
+Announce = Callable[[], None]
+
+
+class Solver(NamedTuple):
+    build_model: Callable[[Case], Any]
+    new_method: Callable[[Any, Settings, Start], Method]
+    compilers: Sequence[Callable[[Announce], None]]
+
+
+def direct_solver() -> Solver:
+    from .direct import assembly, compiling
+    from .direct.model.building import build_model
+
+    return Solver(build_model, assembly.new_method, [compiling.compile_kernels])
+
+
+def network_solver(sourcing: bool = False, packing: bool = False) -> Solver:
+    from .network import assembly, compiling
+    from .network.model.building import build_model
+
+    compilers = [
+        compiling.compile_kernels,
+        *[compiling.compile_sourcing] * sourcing,
+        *[compiling.compile_packing] * packing,
+    ]
+    return Solver(partial(build_model, may_pack=packing), assembly.new_method, compilers)
+
+
+def has_sourcing(case: Case) -> bool:
+    return "customers.sourcing" in case.network_tables
+
+
+def may_pack(case: Case) -> bool:
+    """By its tables. If its figures then make it no packing problem, it gets the parts of `sourcing`."""
+    is_simple = not {"handling", "storage", "components", "service"} & set(case.network_tables)
+    at_one_time = len(case.periods) == len(case.futures) == 1
+    return has_sourcing(case) and at_one_time and is_simple and case.recipes.empty
+
+
+class Path(NamedTuple):
+    takes: Callable[[Case], bool]
+    solver: Callable[[], Solver]
+
+
+# A case goes down the first path that takes it.
+PATHS: dict[SolverPath, Path] = {
+    "direct": Path(fits, direct_solver),
+    "packing": Path(may_pack, partial(network_solver, sourcing=True, packing=True)),
+    "sourcing": Path(has_sourcing, partial(network_solver, sourcing=True)),
+    "network": Path(lambda case: True, network_solver),
+}
 
 
 def path_of(case: Case) -> SolverPath:
-    """`packing` is for every case that its tables alone do not rule out as a packing problem."""
-    tables = set(case.network_tables)
-    if "customers.sourcing" not in tables:
-        return "direct" if fits(case) else "network"
-    at_one_time = len(case.periods) == len(case.futures) == 1
-    is_simple = not tables & {"handling", "storage", "components", "service"} and case.recipes.empty
-    return "packing" if at_one_time and is_simple else "sourcing"
+    return next(name for name, path in PATHS.items() if path.takes(case))
 
 
-def compile_kernels(path: SolverPath, announce: Callable[[], None] = lambda: None) -> None:
+def solver_for(case: Case) -> Solver:
+    return PATHS[path_of(case)].solver()
+
+
+def compile_kernels(path: SolverPath, announce: Announce = lambda: None) -> None:
     """By the path and not the case, which a worker does not have."""
     announce = cache(announce)  # once
-    if path == "direct":
-        compiling.compile_kernels(announce)
-    else:
-        from .network import compiling as network_compiling
-
-        network_compiling.compile_kernels(announce)
-    if path in ("sourcing", "packing"):
-        from .network.sourcing import compiling as sourcing_compiling
-
-        sourcing_compiling.compile_kernels(path == "packing", announce)
-    if path != "direct":
-        network_methods()  # Importing them takes a moment, which is no more the loop's than compiling is.
-
-
-def build_model(case: Case) -> Any:
-    if fits(case):
-        return building.build_model(case)
-    from .network import model
-    from .network.sourcing.model import with_sourcing
-
-    return with_sourcing(model.build_model(case))
-
-
-def new_method(model: Any, settings: Settings, start: Start) -> Method:
-    if isinstance(model, Model):
-        return (Classic if settings.method == "classic" else Certified)(model, settings, start)
-    method = network_method(model, settings, start)
-    method.planner = method_for_form
-    return method
-
-
-def network_methods() -> dict[SolverPath, Any]:
-    from .network import certified
-    from .network.sourcing.packing.packer import Packer
-    from .network.sourcing.sourced import Sourced
-
-    return {"network": certified.Certified, "sourcing": Sourced, "packing": Packer}
-
-
-def network_method(model: Any, settings: Settings, start: Start) -> Any:
-    from .network.sourcing.model import SourcedModel
-
-    path: SolverPath = "network"
-    if isinstance(model, SourcedModel):
-        path = "packing" if model.packing else "sourcing"
-    return network_methods()[path](model, settings, start)
-
-
-def method_for_form(form: Any) -> Method:
-    """For planning a changed form within one job, as in the search for a limit's nearest value."""
-    from .network.model import model_of
-    from .network.sourcing.model import with_sourcing
-
-    return network_method(with_sourcing(model_of(form)), Settings(searches=1, gap=1e-6), Start())
+    for compiler in PATHS[path].solver().compilers:
+        compiler(announce)

@@ -26,7 +26,7 @@ MAY_IMPORT = {
     "examples": set(),
 }
 # The two tests of circles pass over what these import.
-STILL_TANGLED = ("solver/", "tables/formats/frames.py")
+STILL_TANGLED = ("tables/formats/frames.py",)
 
 
 def package_of(path):

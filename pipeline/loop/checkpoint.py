@@ -9,8 +9,7 @@ import pyarrow as pa
 from ... import solver
 from ...schemas.outcome import Cause, StaleCheckpointError
 from ...schemas.settings import Settings
-from ...solver.entry import method_for_form
-from ...solver.method import Collected, Method
+from ...solver.methods.method import Collected, Method
 from .provenance import solver_fingerprint
 
 ALSO_READ = {
@@ -19,10 +18,18 @@ ALSO_READ = {
     ("numpy._core.multiarray", "_reconstruct"),
     ("numpy._core.multiarray", "scalar"),
     (Cause.__module__, "Cause"),
-    (method_for_form.__module__, method_for_form.__name__),
 }
 CODEC = "zstd"  # A large case's state shrinks to a third, in about the time that hashing the rest would take.
-DAMAGE = (OSError, pickle.UnpicklingError, EOFError, ValueError, TypeError, AttributeError, ImportError)
+DAMAGE = (
+    OSError,
+    pickle.UnpicklingError,
+    EOFError,
+    LookupError,
+    ValueError,
+    TypeError,
+    AttributeError,
+    ImportError,
+)
 
 
 def header() -> bytes:
@@ -30,7 +37,21 @@ def header() -> bytes:
     return bytes.fromhex(solver_fingerprint())
 
 
+class Writer(pickle.Pickler):
+    """The model and the settings are only named: a resumed run brings its own."""
+
+    given: dict[int, str]
+
+    def persistent_id(self, content: object) -> str | None:
+        return self.given.get(id(content))
+
+
 class Reader(pickle.Unpickler):
+    given: dict[str, object]
+
+    def persistent_load(self, name: str) -> object:
+        return self.given[name]
+
     def find_class(self, module: str, name: str) -> Any:
         if (module, name) in ALSO_READ:
             return super().find_class(module, name)
@@ -42,15 +63,16 @@ class Reader(pickle.Unpickler):
 
 
 def dump(method: Method, collected: Collected) -> bytes:
-    state = {name: value for name, value in vars(method).items() if name not in ("model", "settings")}
-    return packed((type(method), state, collected))
+    return packed((method, collected), model=method.model, settings=method.settings)
 
 
-def packed(content: object) -> bytes:
+def packed(content: object, **given: object) -> bytes:
     buffer = pa.BufferOutputStream()
     buffer.write(header())
     with pa.CompressedOutputStream(buffer, CODEC) as stream:
-        pickle.dump(content, stream, protocol=4)
+        writer = Writer(stream, protocol=4)
+        writer.given = {id(own): name for name, own in given.items()}
+        writer.dump(content)
     return buffer.getvalue().to_pybytes()
 
 
@@ -59,9 +81,9 @@ def load(saved: bytes, model: Any, settings: Settings) -> tuple[Method, Collecte
         raise StaleCheckpointError("another version of the solver wrote the checkpoint")
     try:
         with pa.CompressedInputStream(pa.py_buffer(saved).slice(len(header())), CODEC) as stream:
-            kind, state, collected = Reader(io.BytesIO(stream.read())).load()
+            reader = Reader(io.BytesIO(stream.read()))
+        reader.given = {"model": model, "settings": settings}
+        method, collected = reader.load()
     except DAMAGE as error:
         raise StaleCheckpointError(f"the checkpoint is damaged: {error}") from error
-    method: Method = object.__new__(kind)
-    vars(method).update(state, model=model, settings=settings)
     return method, collected

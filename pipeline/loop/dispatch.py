@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ...solver.clock import Clock, Tape
-from ...solver.method import Collected, Method
+from ...solver.common.clock import Clock, Tape
+from ...solver.methods.method import Collected, Method
 from .recording import Recorder
 from .stages import Job, Portable, Stage, Stages, T
 

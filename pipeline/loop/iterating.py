@@ -7,8 +7,8 @@ from collections.abc import Callable
 from ...schemas.case import Case
 from ...schemas.outcome import Iteration, Outcome, Start
 from ...schemas.settings import Settings
-from ...solver.entry import build_model, new_method
-from ...solver.method import Collected, Method
+from ...solver.entry import solver_for
+from ...solver.methods.method import Collected, Method
 from . import checkpoint
 from .dispatch import Dispatcher
 from .recording import Recorder, outcome
@@ -41,14 +41,15 @@ def run_loop(
     start: Start = FRESH,
 ) -> Outcome:
     began = time.perf_counter()
-    model = build_model(case)
+    solver = solver_for(case)
+    model = solver.build_model(case)
     jobs = Dispatcher(model, stages, start.replay, time.perf_counter() - began)
     keeper = Timekeeper(settings, start, stop)
     if start.checkpoint:
         method, opening = checkpoint.load(start.checkpoint, model, settings)
         jobs.iteration = method.iteration
     else:
-        method, opening = new_method(model, settings, start), None
+        method, opening = solver.new_method(model, settings, start), None
     iterate(method, opening, jobs, keeper, Recorder(record, keeper.clock))
     reason, seconds = keeper.stopped_for, keeper.clock.elapsed()
     method.keep_earlier(start)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...schemas.outcome import Iteration, Outcome, Status, StopReason, relative_gap
-from ...solver.clock import Clock
-from ...solver.method import Collected, Method
+from ...solver.common.clock import Clock
+from ...solver.methods.method import Collected, Method
 from . import checkpoint
 
 
@@ -22,14 +22,14 @@ class Recorder:
         details = closing.details | schemes | ({"cuts": cuts} if cuts else {})
         state = None if cuts else checkpoint.dump(method, closing)
         tables = method.iteration_tables(opening, closing)
-        cost, best, bound = map(known, (closing.cost, method.best_cost, method.lower_bound))
+        cost, best, bound = map(known, (closing.cost, method.incumbent_cost, method.lower_bound))
         self.record(
             Iteration(method.iteration, self.clock.elapsed(), cost, best, bound, tables, details, state)
         )
 
 
 def outcome(method: Method, reason: StopReason, seconds: float, phases: dict[str, float]) -> Outcome:
-    cost = known(method.best_cost)
+    cost = known(method.incumbent_cost)
     bound = None if reason == "infeasible" else known(method.lower_bound)
     price_bound = None if bound is None else known(method.price_bound)
     return Outcome(
@@ -48,7 +48,7 @@ def outcome(method: Method, reason: StopReason, seconds: float, phases: dict[str
 
 
 def status(method: Method, reason: StopReason, gap: float | None) -> Status:
-    if method.best_cost == math.inf:
+    if method.incumbent_cost == math.inf:
         return "infeasible" if reason == "infeasible" else "no_plan"
     return "optimal" if method.proves and gap is not None and gap <= method.settings.gap else "feasible"
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, Literal, Protocol, TypeVar
 
 if TYPE_CHECKING:
-    from ...solver.clock import Clock
+    from ...solver.common.clock import Clock
 
 T = TypeVar("T")
 Stage = Literal["validate", "transport", "collect", "select", "audit", "write", "publish"]

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 from ...schemas.outcome import Start, StopReason
 from ...schemas.settings import Settings
-from ...solver.clock import Clock
-from ...solver.method import Method
+from ...solver.common.clock import Clock
+from ...solver.methods.method import Method
 
 MOST_RESERVED = 0.25  # of the time limit, so that one slow routing cannot take all of the searches' time
 

@@ -5,22 +5,25 @@ from functools import partial
 
 import numpy as np
 
-from ...schemas.outcome import Start
 from ...schemas.settings import Settings
-from ..clock import Clock
-from ..method import Collected, Search
-from .bound.root_bound import Root, first_root
-from .direct_method import DirectMethod, Router, collected
-from .model.arrays import Array, Model
-from .model.lanes import block_demands, block_gates, freight_matrix
+from ..common.arrays import Array
+from ..common.clock import Clock
+from ..common.rules import Rules
+from ..lagrangian.root import Root
+from ..methods.method import Collected, Method, Search
+from ..methods.parts import Finding
+from ..methods.plans import Work
+from .article.coefficients import article_coefficients
+from .article.selection import least_coefficients
+from .bound.first_node import first_root
+from .model.arrays import Model
+from .model.lanes import block_demands, block_sites, freight_matrix
 from .model.materials import material_costs
 from .model.sums import by_option
+from .plans import DirectPlans, Router
 from .routing.block_transports import largest_offers, product_transport
-from .routing.classic_coefficients import article_coefficients
 from .routing.pieces import blocks_of, keep_flow, route_each, route_material
-from .routing.plan import Piece, Routing
-from .selection.article_selection import least_coefficients
-from .selection.choice import Choice
+from .routing.plan import Piece, Plan, Routing
 
 BOUND_WORK, BOUND_TIME = 2e8, 0.25  # steps, and the share of the time left: the bound is only an aside
 UNCHANGED = 1e-9  # relative, of a coefficient
@@ -30,13 +33,13 @@ def attach(model: Model, offer: Array, blocks: list[int]) -> Routing:
     """Route at c + s, with a dummy customer for the surplus, and find each block's coefficients."""
     into = Routing.empty(model, offer)
     for block in blocks:
-        gates, transport = product_transport(model, block, offer)
-        transport = replace(transport, min_output=np.zeros(len(gates)))
+        sites, transport = product_transport(model, block, offer)
+        transport = replace(transport, min_output=np.zeros(len(sites)))
         if (flow := transport.solve()) is None:
             continue
-        keep_flow(model, block, gates, transport, flow, into)
-        every = block_gates(model.market, block)
-        among_all = replace(flow, supplier=np.searchsorted(every, gates)[flow.supplier])
+        keep_flow(model, block, sites, transport, flow, into)
+        every = block_sites(model.market, block)
+        among_all = replace(flow, supplier=np.searchsorted(every, sites)[flow.supplier])
         found = article_coefficients(freight_matrix(model.market, block, every), among_all)
         into.mu[every], into.v[block_demands(model.market, block)], into.schemes[block] = found
     return into
@@ -62,38 +65,46 @@ def route_first_materials(model: Model, routing: Routing) -> None:
 def find_bound(warm_price: Array | None, model: Model, clock: Clock) -> Root:
     """The article gives no bound. This is the certified method's, with little work and no branching."""
     own = clock.sooner((1 - BOUND_TIME) * max(clock.remaining(), 0))
-    return first_root(model, warm_price).climb(BOUND_WORK, model, own)
+    return first_root(model, warm_price).ascend(Rules.none(len(model.options)), BOUND_WORK, model, own)
 
 
-class Classic(DirectMethod):
+class Classic(Method):
     proves = False
+    plans: DirectPlans
 
-    def __init__(self, model: Model, settings: Settings, start: Start) -> None:
-        super().__init__(model, settings, start)
-        self.choice = Choice()
+    def __init__(self, model: Model, settings: Settings, plans: DirectPlans) -> None:
+        super().__init__(model, settings, plans)
+        self.finding = Finding([])
         self.selections: list[bytes] = []
 
     def router(self) -> Router:
         return partial(route_and_attach, self.candidates, not self.iteration)
 
-    def learn(self, routings: list[Routing], clock: Clock) -> Collected:
-        model, plans = self.model, self.cost_candidates(routings)
-        if self.iteration and not plans:
-            return Collected(self.coefficients)
-        routed = bool(plans and (self.iteration or self.best))
-        now = routings[1] if routed else routings[-1]
-        schemes = list(now.schemes.values())
-        details = {"steps": 1, "schemes": {name: schemes.count(name) for name in ("simplified", "general")}}
-        if routed:
-            now.rent[:] = plans[0].routing.rent
+    def transports(self) -> list[tuple[str, Work]]:
+        return self.plans.jobs(self.router(), bool(self.candidates), not self.iteration)
+
+    def collect(self, routed: list[list[Routing]], clock: Clock) -> Collected:
+        """There is at most one candidate. Its true routing comes first, and its attachment second."""
+        if self.iteration and not self.candidates:
+            return Collected(self.shown)
+        plans = self.plans.costed(self.candidates, routed or [self.router()([], self.model, Clock())])
+        plan = plans[0] if self.candidates else None
+        if plan:
+            self.keep_plan(plan)
+        if plan and (self.iteration or self.incumbent):
+            now = plans[1]
+            now.routing.rent[:] = plan.routing.rent
         else:
-            route_first_materials(model, now)
+            now = plans[-1]
+            route_first_materials(self.model, now.routing)
         if self.iteration and not clock.expired():  # a selection that was cut short says nothing of the next
-            self.judge(plans[0].selection.tobytes(), self.coefficients, now)
-        if self.root and self.root.node.bound < np.inf:
-            self.lower_bound = min(self.root.node.bound, self.best_cost)
-        self.coefficients: Routing = now
-        return collected(now, plans, details)
+            self.judge(plans[0].selection.tobytes(), self.shown.routing, now.routing)
+        if self.iteration and self.root.node.bound < np.inf:
+            self.lower_bound = min(self.root.node.bound, self.incumbent_cost)
+        self.shown: Plan = now
+        schemes = list(now.routing.schemes.values())
+        counts = {name: schemes.count(name) for name in ("simplified", "general")}
+        return Collected(now, plan, {"steps": 1, "schemes": counts})
 
     def judge(self, selection: bytes, before: Routing, now: Routing) -> None:
         if all(np.allclose(a, b, UNCHANGED, 0) for a, b in ((now.mu, before.mu), (now.rent, before.rent))):
@@ -104,25 +115,30 @@ class Classic(DirectMethod):
 
     def searches(self) -> list[Search]:
         self.iteration += 1
-        rounding, v = self.settings.classic_selection == "rounding", self.coefficients.v
+        rounding, v = self.settings.classic_selection == "rounding", self.shown.routing.v
         select = partial(
-            least_coefficients, self.choice.rows, self.variant_coefficients(), v, rounding, bool(self.best)
+            least_coefficients,
+            self.finding.known,
+            self.variant_coefficients(),
+            v,
+            rounding,
+            bool(self.incumbent),
         )
-        choosing = Search("choose variants", select, self.keep_choice)
+        choosing = Search("choose variants", select, self.keep_finding)
         if self.iteration > 1:
             return [choosing]
-        return [Search("bound", partial(find_bound, self.warm.price), self.keep_root), choosing]
+        return [Search("bound", partial(find_bound, self.plans.warm_price), self.keep_root), choosing]
 
     def variant_coefficients(self) -> Array:
         """fixed cost + sum of a x (c - mu), with materials at their delivered price: (21), (30)-(38)."""
-        market, offers, known = self.model.market, self.model.market.offers, self.coefficients
+        market, offers, known = self.model.market, self.model.market.offers, self.shown.routing
         margin = material_costs(self.model, known.rent) - known.mu
-        by_offer = offers["capacity"] * (offers["unit_cost"] + margin[offers["gate"]])
+        by_offer = offers["capacity"] * (offers["unit_cost"] + margin[offers["site"]])
         return market.options["fixed_cost"] + by_option(self.model, by_offer)
 
-    def keep_choice(self, choice: Choice) -> None:
-        self.choice = choice
-        self.keep_causes(choice.causes)
+    def keep_finding(self, finding: Finding) -> None:
+        self.finding = finding
+        self.keep_causes(finding.causes)
 
     def propose(self) -> None:
-        self.candidates = [] if self.choice.selection is None else [self.choice.selection]
+        self.candidates = [] if self.finding.candidate is None else [self.finding.candidate]

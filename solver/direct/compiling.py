@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..machine_code.jit import compile_for, must_load
-from .bound import ascent_kernel
-from .bound.ascent import Bound
+from .bound import relaxation_kernel
+from .bound.dual import DirectDual
 from .model import lanes_kernel
 from .model.building import empty_model
 from .routing import rents_kernel, transport_kernel
@@ -18,7 +18,7 @@ KERNELS = (
     lanes_kernel.raise_to_best_gain,
     rents_kernel.raise_rents,
     transport_kernel.solve_transport,
-    ascent_kernel.ascend,
+    relaxation_kernel.ascend,
     cuts_kernel.add_cut,
     anneal_kernel.anneal,
 )
@@ -35,7 +35,7 @@ def compile_kernels(announce: Callable[[], None] = lambda: None) -> None:
     lanes_kernel.spread_lanes(*lanes, matrix)
     lanes_kernel.raise_to_best_gain(*lanes, real, real)
     rents_kernel.raise_rents(matrix, whole, whole, matrix, real)
-    Bound(model, np.zeros(0)).climber(model)(0, 0.0, 0.0)
+    DirectDual(model, np.zeros(0)).run(0)
     annealer = Annealer(model, np.random.SeedSequence(0))
     with annealer.working(model):
         annealer.run(0.0, 0)

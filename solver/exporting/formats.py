@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.sparse import csr_matrix, vstack
 
-from ..network.form.arrays import Array
+from ..common.arrays import Array
 from ..network.form.coding import places_within
 from .named_program import NamedProgram
 

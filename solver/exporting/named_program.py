@@ -8,7 +8,8 @@ import pandas as pd
 from scipy.sparse import diags
 
 from ...schemas.case import Case
-from ..network.form.arrays import Array, Form
+from ..common.arrays import Array
+from ..network.form.arrays import Form
 from ..network.form.building import build_form
 from ..network.form.whole_mip import WholeMip, whole_mip
 from ..network.results.naming import named, options_table, stacked

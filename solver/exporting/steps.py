@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import hstack, vstack
 
-from ..network.form.arrays import Array
+from ..common.arrays import Array
 from ..network.form.coding import places_within
 from ..network.form.sparse import linked
 from .named_program import NamedProgram, numbered

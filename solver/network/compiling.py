@@ -6,13 +6,20 @@ from typing import Any
 import numpy as np
 from numpy import int32, int64, uint32
 
+from ..lagrangian.choice_kernel import COUNT, PLANT, SUMMARY, Choice
+from ..lagrangian.volume_kernel import PROGRESS, Volume
 from ..machine_code.jit import compile_for, must_load
-from .bound import arrays
-from .bound.ascent_kernel import CLIMB, Ascent, ascend
-from .routing.loading_kernel import ROW_FACTS, Linear, Piece, load
+from .bound.relaxation_kernel import ascend
+from .model import relaxed
+from .model.linear import ROW_FACTS, Linear, Piece
+from .packing import ascent_kernel as packing_kernel
+from .packing.knapsack_kernel import new_knapsack
+from .routing.loading_kernel import load
 from .routing.router import new_request, new_tableau
 from .routing.simplex_kernel import improve
 from .search.move_kernel import KNOWN, WALK, Moves, find_move
+from .sourcing import annealing_kernel
+from .sourcing.annealing_kernel import CAPACITY, LINK, LOAD, Board, anneal
 
 KERNELS = (load, improve, ascend, find_move)
 
@@ -48,30 +55,50 @@ def compile_routing() -> None:
     compile_for(improve, tableau, 0, 0.0, False)
 
 
-def bound_arguments() -> tuple[Any, ...]:
-    plants = empty(
-        arrays.Plants,
-        sweep=arrays.SWEEP,
-        plants=arrays.PLANT,
-        tallies=arrays.TALLY,
-        tallied=int64,
-        options=arrays.OPTION,
-        allowed=bool,
-        pools=arrays.POOL,
-        offers=arrays.OFFER,
-        inlets=arrays.INLET,
-        sites=arrays.SITE,
-        intakes=arrays.INTAKE,
-        feeders=arrays.FEEDER,
-        use_start=int32,
-        cut_use=np.zeros((0, 0)),
-        **of_kind(uint32, "entry_row use_row item_lane"),
-    )
-    lanes = empty(arrays.Lanes, demand=uint32, start=int32, row=int32)
-    return lanes, plants, empty(Ascent, climb=CLIMB, block=uint32), 0
-
-
 def move_arguments() -> tuple[Any, ...]:
     whole = of_kind(int64, "selection trial found promising promising_first changed plant option_key")
     tables = {"partners": np.zeros((0, 0), int64), "worth": np.zeros((0, 0)), "use": np.zeros((0, 0))}
     return empty(Moves, walk=WALK, works=bool, known=KNOWN, **whole, **tables), 0
+
+
+def bound_arguments() -> tuple[Any, ...]:
+    choice = empty(
+        Choice, summary=SUMMARY, plants=PLANT, counts=COUNT, ranking=int64, allowed=bool, counted=bool
+    )
+    subproblems = empty(
+        relaxed.Subproblems,
+        sweep=relaxed.SWEEP,
+        choice=choice,
+        options=relaxed.OPTION,
+        pools=relaxed.POOL,
+        offers=relaxed.OFFER,
+        inflows=relaxed.INFLOW,
+        sites=relaxed.SITE,
+        receipts=relaxed.RECEIPT,
+        routes=relaxed.ROUTE,
+        use_start=int32,
+        cut_use=np.zeros((0, 0)),
+        **of_kind(uint32, "entry_row use_row item_lane"),
+    )
+    lanes = empty(relaxed.Lanes, demand=uint32, start=int32, row=int32)
+    return lanes, subproblems, empty(Volume, progress=PROGRESS, block=uint32), 0
+
+
+def compile_sourcing(announce: Callable[[], None]) -> None:
+    if must_load([anneal], announce):
+        kinds = dict.fromkeys(Board._fields, int64)
+        records = {"walk": annealing_kernel.WALK, "links": LINK, "loads": LOAD, "capacities": CAPACITY}
+        compile_for(anneal, empty(Board, **kinds | records), 0)
+
+
+def compile_packing(announce: Callable[[], None]) -> None:
+    if must_load([packing_kernel.ascend], announce):
+        relaxed = empty(
+            packing_kernel.Packer,
+            climb=packing_kernel.CLIMB,
+            variants=packing_kernel.VARIANT,
+            group=uint32,
+            packed=uint32,
+            use=np.zeros((0, 0)),
+        )
+        compile_for(packing_kernel.ascend, relaxed, new_knapsack(0), 0)

@@ -1,13 +1,18 @@
-"""One pass of the bound: with demands, supplies and limits priced, each plant picks its best option alone."""
+"""The Lagrangian relaxation of demands, supplies and limits: each plant then picks its best option alone.
+
+L = v @ demand - rent @ supply - charge @ limit + min over selections of the sum of
+                                                  (fixed_cost + charge @ use + its offers' knapsacks)
+"""
 
 import numpy as np
 
-from ...machine_code.jit import step
-from ..model.arrays import ROUNDING, TOLERANCE, Array, Limits, Market, Materials
-from .choice_kernel import choose_options
-from .knapsack_kernel import offer_worth, worth_at
-from .relaxation_state import Relaxation
-from .shortlist_kernel import GATE_WORK, find_gains, list_lanes, renew_ceiling
+from ...common.arrays import ROUNDING, TOLERANCE, Array
+from ...lagrangian.choice_kernel import absorb_choice, choose_options, is_thorough
+from ...lagrangian.volume_kernel import Volume, choose_trial
+from ...machine_code.jit import kernel, step
+from ..model.arrays import Limits, Market, Materials
+from .offer_kernel import offer_worth, worth_at
+from .shortlist_kernel import SITE_WORK, Scratch, find_gains, list_lanes, renew_ceiling
 
 # Steps of work, beside those for the lanes: to estimate an offer, to solve one, and in each pass for each
 # price and option. Lanes are estimated several to a step.
@@ -16,7 +21,7 @@ GAINS_IN_A_STEP, ESTIMATES_IN_A_STEP = 2, 6
 
 
 @step
-def price_materials(materials: Materials, rent: Array, state: Relaxation) -> None:
+def price_materials(materials: Materials, rent: Array, state: Scratch) -> None:
     for index in range(len(materials.needs)):
         least, supply = np.inf, -1
         for position in range(materials.needs[index].start, materials.needs[index].end):
@@ -27,137 +32,139 @@ def price_materials(materials: Materials, rent: Array, state: Relaxation) -> Non
 
 
 @step
-def need_of(market: Market, materials: Materials, gate: np.record, material: int) -> int:
+def need_of(market: Market, materials: Materials, site: np.record, material: int) -> int:
     kinds = materials.rate.shape[1]
-    return (market.blocks[gate.block].occasion * kinds + material) * len(market.plants) + gate.plant
+    return (market.blocks[site.block].occasion * kinds + material) * len(market.plants) + site.plant
 
 
 @step
-def lowest_price(market: Market, gate: np.record, state: Relaxation) -> float:
-    """Of the gate's allowed offers. Infinite if it has none."""
+def lowest_price(market: Market, site: np.record, state: Scratch) -> float:
+    """Of the site's allowed offers. Infinite if it has none."""
     lowest = np.inf
-    if not state.plants[gate.plant].spent:
-        for position in range(gate.start, gate.end):
-            offer = market.gate_offers[position]
-            if state.allowed[market.offers[offer].option]:
+    if not state.choice.plants[site.plant].idle:
+        for position in range(site.start, site.end):
+            offer = market.site_offers[position]
+            if state.choice.allowed[market.offers[offer].option]:
                 lowest = min(lowest, state.offers[offer].price)
     return lowest
 
 
 @step
-def estimate_offers(market: Market, gate: np.record, shortlist: np.record, state: Relaxation) -> int:
+def estimate_offers(market: Market, site: np.record, shortlist: np.record, state: Scratch) -> int:
     """Add to each allowed option a bound on its offer, at the price that it last had. Returns the work."""
     gain, quantity, start, end = state.listed_gain, state.listed_quantity, shortlist.start, shortlist.end
-    work = GATE_WORK + (end - start) // GAINS_IN_A_STEP
-    for position in range(gate.start, gate.end):
-        index = market.gate_offers[position]
+    work = SITE_WORK + (end - start) // GAINS_IN_A_STEP
+    for position in range(site.start, site.end):
+        index = market.site_offers[position]
         offer, level = market.offers[index], state.offers[index].price
-        if state.allowed[offer.option]:
+        if state.choice.allowed[offer.option]:
             unit_cost = offer.unit_cost + shortlist.material_cost
-            state.worth[offer.option] += worth_at(gain, quantity, start, end, offer, unit_cost, level)
+            state.choice.worth[offer.option] += worth_at(gain, quantity, start, end, offer, unit_cost, level)
             work += ESTIMATE_WORK + (end - start) // ESTIMATES_IN_A_STEP
     return work
 
 
 @step
-def estimate_options(market: Market, materials: Materials, price: Array, state: Relaxation) -> None:
-    """Bound each allowed option's worth, gate by gate."""
+def estimate_options(market: Market, materials: Materials, price: Array, state: Scratch) -> None:
+    """Bound each allowed option's worth, site by site."""
     work = 0
-    for index in range(len(market.gates)):
-        gate, shortlist = market.gates[index], state.shortlists[index]
-        lowest = lowest_price(market, gate, state)
+    for index in range(len(market.sites)):
+        site, shortlist = market.sites[index], state.shortlists[index]
+        lowest = lowest_price(market, site, state)
         if lowest == np.inf:
             continue
-        if shortlist.edition != state.editions[gate.block].number or lowest < shortlist.floor:
+        if shortlist.edition != state.editions[site.block].number or lowest < shortlist.floor:
             list_lanes(market, index, lowest, state)
         find_gains(shortlist, price, state.listed_demand, state.listed_cost, state.listed_gain)
         shortlist.material_cost = 0.0
         for material in range(materials.rate.shape[1]):
-            need = need_of(market, materials, gate, material)
-            shortlist.material_cost += materials.rate[gate.block, material] * state.need_price[need]
-        work += estimate_offers(market, gate, shortlist, state)
-    state.tally[0].work += work
+            need = need_of(market, materials, site, material)
+            shortlist.material_cost += materials.rate[site.block, material] * state.need_price[need]
+        work += estimate_offers(market, site, shortlist, state)
+    state.work[0] += work
 
 
 @step
-def solve_offer(market: Market, index: int, price: Array, state: Relaxation) -> float:
+def solve_offer(market: Market, index: int, price: Array, state: Scratch) -> float:
     """Its exact worth."""
     offer, found, gain = market.offers[index], state.offers[index], state.listed_gain
-    shortlist = state.shortlists[offer.gate]
+    shortlist = state.shortlists[offer.site]
     unit_cost = offer.unit_cost + shortlist.material_cost
     while True:
         worth, found.price, found.made, found.share = offer_worth(
             gain, state.listed_quantity, shortlist.start, shortlist.end, offer, unit_cost, found.price
         )
-        state.tally[0].work += SOLVE_WORK + shortlist.end - shortlist.start
+        state.work[0] += SOLVE_WORK + shortlist.end - shortlist.start
         if found.price >= shortlist.floor:  # or lanes left off the list might count
             return worth
-        list_lanes(market, offer.gate, found.price, state)
+        list_lanes(market, offer.site, found.price, state)
         find_gains(shortlist, price, state.listed_demand, state.listed_cost, gain)
 
 
 @step
-def solve_options(market: Market, price: Array, state: Relaxation, every: bool) -> bool:
+def solve_options(market: Market, price: Array, state: Scratch, every: bool) -> bool:
     """Find the exact worth of the chosen options, or of every allowed one. False if all were known."""
     solved = False
     for index in range(len(market.options)):
         option = market.options[index]
-        wanted = state.allowed[index] if every else state.plants[option.plant].chosen == index
+        wanted = state.choice.allowed[index] if every else state.choice.plants[option.plant].chosen == index
         if wanted and not state.exact[index]:
             worth = state.base[index]
             for offer in range(option.start, option.end):
                 worth += solve_offer(market, offer, price, state)
-            state.worth[index], state.exact[index], solved = worth, True, True
-    state.tally[0].work += OPTION_WORK // 2 * len(market.options)
+            state.choice.worth[index], state.exact[index], solved = worth, True, True
+    state.work[0] += OPTION_WORK // 2 * len(market.options)
     return solved
 
 
 @step
-def subtract_offer(market: Market, materials: Materials, index: int, state: Relaxation, slope: Array) -> None:
-    """Take what a chosen offer ships off the demands' slopes, and add what it uses to the supplies'."""
+def subtract_offer(
+    market: Market, materials: Materials, index: int, state: Scratch, subgradient: Array
+) -> None:
+    """Take what a chosen offer ships off the demands' subgradients, and add what it uses to the supplies'."""
     offer, found = market.offers[index], state.offers[index]
-    shortlist, level, share = state.shortlists[offer.gate], found.price, found.share
+    shortlist, level, share = state.shortlists[offer.site], found.price, found.share
     for item in range(np.uint64(shortlist.start), np.uint64(shortlist.end)):
         gain = state.listed_gain[item]
         served = (gain > level) + share * (gain == level)
-        slope[state.listed_demand[item]] -= state.listed_quantity[item] * served
-    state.tally[0].work += GATE_WORK + shortlist.end - shortlist.start
+        subgradient[state.listed_demand[item]] -= state.listed_quantity[item] * served
+    state.work[0] += SITE_WORK + shortlist.end - shortlist.start
     for material in range(materials.rate.shape[1]):
-        supply = state.need_supply[need_of(market, materials, market.gates[offer.gate], material)]
+        supply = state.need_supply[need_of(market, materials, market.sites[offer.site], material)]
         if supply >= 0:
-            slope[len(market.quantity) + supply] += materials.rate[offer.block, material] * found.made
+            subgradient[len(market.quantity) + supply] += materials.rate[offer.block, material] * found.made
 
 
 @step
-def start_slope(market: Market, materials: Materials, limits: Limits, slope: Array) -> None:
+def start_subgradient(market: Market, materials: Materials, limits: Limits, subgradient: Array) -> None:
     """As it is while no plant does anything."""
-    demands, first_limit = len(market.quantity), len(slope) - len(limits.limit)
+    demands, first_limit = len(market.quantity), len(subgradient) - len(limits.limit)
     for index in range(demands):
-        slope[index] = market.quantity[index]
+        subgradient[index] = market.quantity[index]
     for index in range(len(materials.supplies)):
-        slope[demands + index] = -materials.supplies[index].capacity
+        subgradient[demands + index] = -materials.supplies[index].capacity
     for index in range(len(limits.limit)):
-        slope[first_limit + index] = -limits.limit[index]
+        subgradient[first_limit + index] = -limits.limit[index]
 
 
 @step
-def value_at(price: Array, slope: Array) -> tuple[float, float]:
-    """The sum of price x slope, and of its terms' sizes."""
+def value_at(price: Array, subgradient: Array) -> tuple[float, float]:
+    """The sum of price x subgradient, and of its terms' sizes."""
     value, magnitude = 0.0, 0.0
     for index in range(len(price)):
-        value += price[index] * slope[index]
-        magnitude += abs(price[index] * slope[index])
+        value += price[index] * subgradient[index]
+        magnitude += abs(price[index] * subgradient[index])
     return value, magnitude
 
 
 @step
-def charge_options(market: Market, limits: Limits, charge: Array, state: Relaxation) -> None:
+def charge_options(market: Market, limits: Limits, charge: Array, state: Scratch) -> None:
     """Start each option's worth at its fixed cost, and its use of the limits at these prices."""
     for option in range(len(market.options)):
         base = market.options[option].fixed_cost
         for index in range(len(limits.limit)):
             base += limits.use[option, index] * charge[index]
-        state.base[option] = state.worth[option] = base
+        state.base[option] = state.choice.worth[option] = base
         state.exact[option] = market.options[option].start == market.options[option].end
 
 
@@ -167,32 +174,43 @@ def relax(
     materials: Materials,
     limits: Limits,
     price: Array,
-    state: Relaxation,
-    slope: Array,
+    state: Scratch,
+    subgradient: Array,
     thorough: bool,
 ) -> float:
-    """The bound at `price` (demands, then supplies, then limits), and its slope."""
+    """The bound at `price` (demands, then supplies, then limits), and its subgradient."""
     first_limit = len(price) - len(limits.limit)
-    start_slope(market, materials, limits, slope)
-    bound, magnitude = value_at(price, slope)
+    start_subgradient(market, materials, limits, subgradient)
+    bound, magnitude = value_at(price, subgradient)
     bound -= TOLERANCE * magnitude  # so that it also holds for plans that use the slack on the limits
     price_materials(materials, price[len(market.quantity) :], state)
     charge_options(market, limits, price[first_limit:], state)
     for index in range(len(market.blocks)):
         renew_ceiling(market.blocks[index], state.editions[index], price, state.ceiling)
     estimate_options(market, materials, price, state)
-    worth = choose_options(market, state)
+    worth = choose_options(state.choice)
     while worth < np.inf and solve_options(market, price, state, thorough):
-        worth = choose_options(market, state)
-    state.tally[0].work += PRICE_WORK * len(price) + OPTION_WORK * len(market.options)
-    state.tally[0].work += len(market.gates) + len(materials.lanes)
+        worth = choose_options(state.choice)
+    state.work[0] += PRICE_WORK * len(price) + OPTION_WORK * len(market.options)
+    state.work[0] += len(market.sites) + len(materials.lanes)
     if worth == np.inf:
         return worth
     for plant in range(len(market.plants)):
-        option = state.plants[plant].chosen
-        magnitude += abs(state.base[option]) + abs(state.worth[option])
+        option = state.choice.plants[plant].chosen
+        magnitude += abs(state.base[option]) + abs(state.choice.worth[option])
         for index in range(market.options[option].start, market.options[option].end):
-            subtract_offer(market, materials, index, state, slope)
+            subtract_offer(market, materials, index, state, subgradient)
         for index in range(len(limits.limit)):
-            slope[first_limit + index] += limits.use[option, index]
+            subgradient[first_limit + index] += limits.use[option, index]
     return bound + worth - ROUNDING * magnitude  # rounding must not lift it above the truth
+
+
+@kernel
+def ascend(
+    market: Market, materials: Materials, limits: Limits, state: Scratch, volume: Volume, passes: int
+) -> None:
+    for _ in range(passes):
+        choose_trial(volume)
+        bound = relax(market, materials, limits, volume.trial, state, volume.subgradient, is_thorough(volume))
+        if not absorb_choice(volume, state.choice, bound):
+            return

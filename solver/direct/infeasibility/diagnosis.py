@@ -5,10 +5,11 @@ from functools import partial
 import numpy as np
 
 from ....schemas.outcome import Cause
-from ...causes import fewest
-from ...clock import Clock
-from ..model.arrays import LIMIT_KINDS, TOLERANCE, Array, Model
-from ..model.lanes import block_demands, block_gates, freight_matrix
+from ...common.arrays import TOLERANCE, Array
+from ...common.causes import fewest
+from ...common.clock import Clock
+from ..model.arrays import LIMIT_KINDS, Model
+from ..model.lanes import block_demands, block_sites, freight_matrix
 from ..model.sums import hard_demand
 from ..routing.block_transports import largest_offers, product_transport
 from ..routing.transport import Transport
@@ -39,24 +40,24 @@ def plain_causes(model: Model) -> list[Cause]:
     largest, hard = largest_offers(model, model.allowed), hard_demand(model)
     causes, no_lane = rule_causes(model), []
     for block in np.flatnonzero(hard).tolist():
-        gates, transport = product_transport(model, block, largest)
+        sites, transport = product_transport(model, block, largest)
         if (most := transport.capacity.sum()) < hard[block] * (1 - TOLERANCE):
             causes.append(short_cause(model, block, hard[block], most))
         if not np.isfinite(transport.freight)[:, firm_demands(model, block)].all():
             laneless, first = without_lanes(model, block), block_demands(model.market, block).start
             no_lane += [(block, first + int(index)) for index in np.flatnonzero(laneless)]
-            causes += reach_causes(model, block, gates, transport, laneless, most < hard[block])
+            causes += reach_causes(model, block, sites, transport, laneless, most < hard[block])
     return no_lane_causes(model, no_lane) + causes + short_materials(model, hard)
 
 
 def without_lanes(model: Model, block: int) -> Array:
     """The block's customers (a mask) whose hard demand no plant reaches."""
-    freight = freight_matrix(model.market, block, block_gates(model.market, block))
+    freight = freight_matrix(model.market, block, block_sites(model.market, block))
     return firm_demands(model, block) & ~np.isfinite(freight).any(0)
 
 
 def reach_causes(
-    model: Model, block: int, gates: Array, transport: Transport, laneless: Array, block_is_short: bool
+    model: Model, block: int, sites: Array, transport: Transport, laneless: Array, block_is_short: bool
 ) -> list[Cause]:
     """Groups of customers that their plants cannot supply, unless a simpler cause says so already."""
     causes = []
@@ -65,7 +66,7 @@ def reach_causes(
         wanted, most = transport.quantity[group].sum(), transport.capacity[near].sum()
         told = laneless[group].any() or (block_is_short and near.all())
         if not told and most < wanted * (1 - TOLERANCE):
-            causes.append(reach_cause(model, block, group, gates[near], wanted, most))
+            causes.append(reach_cause(model, block, group, sites[near], wanted, most))
     return causes
 
 

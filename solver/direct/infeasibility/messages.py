@@ -7,8 +7,9 @@ import numpy as np
 
 from ....schemas.amounts import amount
 from ....schemas.outcome import Cause
-from ...causes import MOST_IN_CONFLICT, NEAR_MISS, in_conflict, listing, nearest_value, subject
-from ..model.arrays import LIMIT_KINDS, Array, Model
+from ...common.arrays import Array
+from ...common.causes import MOST_IN_CONFLICT, NEAR_MISS, in_conflict, listing, nearest_value, subject
+from ..model.arrays import LIMIT_KINDS, Model
 from ..model.lanes import block_demands
 from ..selection.rows import Row
 
@@ -30,16 +31,16 @@ def rule_causes(model: Model) -> list[Cause]:
     causes, market = [], model.market
     choices = np.bincount(market.options["plant"], model.allowed, len(market.plants))
     for plant in np.flatnonzero(choices == 0).tolist():
-        names = named(model, plant=[plant], material=missing_materials(model, market.gates["plant"] == plant))
+        names = named(model, plant=[plant], material=missing_materials(model, market.sites["plant"] == plant))
         text = f"{names['plant'][0]} must be built, but no supply lane brings it {listing(names['material'])}"
         causes.append(Cause("material_unreachable", text + " for its minimum output.", None, names))
     return causes
 
 
-def missing_materials(model: Model, gates: Array) -> list[int]:
-    """The materials that these gates (a mask) need and have no lane for."""
+def missing_materials(model: Model, sites: Array) -> list[int]:
+    """The materials that these sites (a mask) need and have no lane for."""
     market, materials = model.market, model.materials
-    block, plant = market.gates["block"][gates], market.gates["plant"][gates]
+    block, plant = market.sites["block"][sites], market.sites["plant"][sites]
     shape = len(model.discount), materials.rate.shape[1], len(market.plants)
     no_lane = (materials.needs["start"] == materials.needs["end"]).reshape(shape)
     lacking = no_lane[market.blocks["occasion"][block], :, plant] & (materials.rate[block] > 0)
@@ -49,9 +50,9 @@ def missing_materials(model: Model, gates: Array) -> list[int]:
 def hindrances(model: Model, block: int) -> str:
     """What keeps plants from making this block's product."""
     market, text = model.market, ""
-    own, plant = market.offers["block"] == block, market.gates["plant"][market.offers["gate"]]
+    own, plant = market.offers["block"] == block, market.sites["plant"][market.offers["site"]]
     if (starved := own & model.unsupplied).any():
-        lacking = missing_materials(model, market.gates["block"] == block)
+        lacking = missing_materials(model, market.sites["block"] == block)
         names = named(model, plant=plant[starved], material=lacking)
         text += f" No supply lane brings {listing(names['material'])} to {listing(names['plant'])}."
     if (ruled := own & ~model.unsupplied & ~model.allowed[market.offers["option"]]).any():
@@ -80,13 +81,13 @@ def no_lane_causes(model: Model, demands: list[tuple[int, int]]) -> list[Cause]:
     return causes
 
 
-def reach_cause(model: Model, block: int, group: Array, gates: Array, wanted: float, most: float) -> Cause:
+def reach_cause(model: Model, block: int, group: Array, sites: Array, wanted: float, most: float) -> Cause:
     customers = model.customer[block_demands(model.market, block)][group]
-    names = named(model, customer=customers, plant=model.market.gates["plant"][gates]) | block_names(
+    names = named(model, customer=customers, plant=model.market.sites["plant"][sites]) | block_names(
         model, [block]
     )
     text = f"Demand for {subject(names)} at {listing(names['customer'])} is {amount(wanted)}, but "
-    if len(gates):
+    if len(sites):
         text += (
             f"the only plants with a lane there ({listing(names['plant'])}) can make at most {amount(most)}"
         )

@@ -2,11 +2,10 @@
 
 occasion one period in one future
 block    one product on one occasion
-option   one thing that a plant can do: a variant, or nothing (always its first option)
 offer    what one option can make in one block
-gate     one plant in one block: its offers share its lanes
+site     one plant in one block: its offers share its lanes
 demand   one customer in one block
-market   all of the above, with the lanes from gates to demands
+market   all of the above, with the lanes from sites to demands
 supply   what one source has of one material on one occasion
 need     one plant's use of one material on one occasion
 limit    a row `sum of use over the chosen options <= limit`; a minimum has both sides negated
@@ -19,21 +18,20 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...arrays import Array, fields
+from ...common.arrays import ROUNDING, Array, fields
+from ...common.options import Options
 
-TOLERANCE = 1e-10  # relative slack on limits: inside the 1e-9 to which a plan is checked
-ROUNDING = 1e-14  # relative: what a sum of doubles may be out by
 NEGLIGIBLE = 1e-11  # a share of a quantity that is only left by rounding
 LEAST_DISCOUNT = 1e-80  # stands in for a factor of 0, which would lose the nominal costs
 LIMIT_KINDS = ("resource", "maximum", "minimum")
 
-# `start` and `end` give the range of a plant's options, an option's offers, a gate's entries in
-# `gate_offers`, a block's demands, and a need's supply lanes.
+# `start` and `end` give the range of a plant's options, an option's offers, a site's entries in
+# `site_offers`, a block's demands, and a need's supply lanes.
 PLANT = fields("start end")
 OPTION = fields("plant variant start end", "fixed_cost")
-OFFER = fields("option gate block", "capacity min_output unit_cost")
-GATE = fields("plant block start end lane_start lane_end")
-BLOCK = fields("product occasion start end gate_start gate_end", "discount")
+OFFER = fields("option site block", "capacity min_output unit_cost")
+SITE = fields("plant block start end lane_start lane_end")
+BLOCK = fields("product occasion start end site_start site_end", "discount")
 SUPPLY = fields("source material occasion", "capacity price")
 NEED = fields("start end")
 SUPPLY_LANE = fields("supply need", "cost")
@@ -45,8 +43,8 @@ class Market(NamedTuple):
     plants: Array
     options: Array
     offers: Array
-    gates: Array
-    gate_offers: Array
+    sites: Array
+    site_offers: Array
     blocks: Array
     quantity: Array
     shortage_cost: Array  # infinite where demand must be met
@@ -91,15 +89,25 @@ class Model:
     limits: Limits
     limit_names: list[LimitName]
     count: Count
-    measure_cost: Array  # [option]: the part of its fixed cost that the prices of measures make
+    options: Options  # One that cannot get a material that it needs is not allowed either.
     whole_costs: bool  # whether every selection's cheapest plan costs a whole number
-    allowed: Array  # [option]: false where a rule forbids it, or it cannot get a material that it needs
     unsupplied: Array  # [offer]: a material that it needs has no lane to its plant, so its capacity is 0
     able: Array  # [offer]: whether it could make anything, were there demand
     customer: Array  # [demand]
     listed: Array  # [demand]: whether the case has this row; a product's occasions share one customer list
     discount: Array  # [occasion]: its period's discount factor x its future's probability
     names: dict[str, pd.Index]  # by kind; `future` and `measure` only if the case has some
+
+    @property
+    def allowed(self) -> Array:
+        return self.options.allowed
+
+    @property
+    def undominated(self) -> Array:
+        """A variant commits to its minimum outputs, and to whatever it uses of a limit."""
+        offers = self.market.offers
+        has_floor = np.bincount(offers["option"], offers["min_output"], len(self.options)) > 0
+        return self.options.undominated(has_floor | (self.limits.use > 0).any(1))
 
     def name(self, kind: str, index: int) -> str:
         return str(self.names[kind][index])
@@ -111,14 +119,14 @@ class Model:
         return {kind: numbers for kind, numbers in kinds.items() if kind in self.names}
 
     def chosen_offers(self, selection: Array) -> Array:
-        """The offer that each gate makes under a selection (an option for each plant), or -1."""
+        """The offer that each site makes under a selection (an option for each plant), or -1."""
         offers = self.market.offers
         is_chosen = np.zeros(len(self.allowed), bool)
         is_chosen[selection] = True
         chosen = np.flatnonzero(is_chosen[offers["option"]])
-        by_gate = np.full(len(self.market.gates), -1)
-        by_gate[offers["gate"][chosen]] = chosen
-        return by_gate
+        by_site = np.full(len(self.market.sites), -1)
+        by_site[offers["site"][chosen]] = chosen
+        return by_site
 
     def within_limits(self, selection: Array) -> bool:
         use = self.limits.use[selection]

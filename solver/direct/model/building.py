@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.case import Case
-from ...arrays import spans
+from ...common.arrays import Array, records, spans
+from ...common.options import Options, allowed_by_status
 from . import arrays
-from .arrays import Array, Count, Limits, Market, Materials, Model
+from .arrays import Count, Limits, Market, Materials, Model
 from .lanes import lay_lanes
 from .limits import find_count, lay_limits, measure_costs
 from .materials import lacks_material, lay_materials
-from .numbering import Numbering, codes, records
+from .numbering import Numbering, codes
 
 MOST_WHOLE = 1e9  # of demand: with more, the slack on a capacity could come to a whole unit
 
@@ -33,16 +34,16 @@ def build_model(case: Case) -> Model:
     measure_cost = measure_costs(case, numbering)
     options["fixed_cost"] += measure_cost
     plants = records(arrays.PLANT, **spans(options["plant"], numbering.size["plant"]))
-    gates, gate_offers = lay_gates(offers, options["plant"], blocks, len(plants))
-    lanes = lay_lanes(case.lanes, numbering, blocks, gates, demands.customer)
+    sites, site_offers = lay_sites(offers, options["plant"], blocks, len(plants))
+    lanes = lay_lanes(case.lanes, numbering, blocks, sites, demands.customer)
     market = Market(
-        plants, options, offers, gates, gate_offers, blocks, demands.quantity, demands.shortage_cost, *lanes
+        plants, options, offers, sites, site_offers, blocks, demands.quantity, demands.shortage_cost, *lanes
     )
     materials = lay_materials(case, numbering)
     unsupplied = lacks_material(market, materials)
     able = (offers["capacity"] > 0) & ~unsupplied
-    allowed = apply_rules(case.plants, options)
-    allowed[offers["option"][unsupplied & (offers["min_output"] > 0)]] = False
+    choices = choices_of(case.plants, options, measure_cost)
+    choices.allowed[offers["option"][unsupplied & (offers["min_output"] > 0)]] = False
     offers["capacity"][unsupplied] = offers["min_output"][unsupplied] = 0
     trim_capacity(offers, np.bincount(numbering.block(case.demand), case.demand.quantity, len(blocks)))
     limits, limit_names = lay_limits(case, numbering)
@@ -52,9 +53,8 @@ def build_model(case: Case) -> Model:
         limits=limits,
         limit_names=limit_names,
         count=find_count(limits, options, len(plants)),
-        measure_cost=measure_cost,
+        options=choices,
         whole_costs=has_whole_costs(market, materials),
-        allowed=allowed,
         unsupplied=unsupplied,
         able=able,
         customer=demands.customer,
@@ -67,27 +67,15 @@ def build_model(case: Case) -> Model:
 def empty_model() -> Model:
     """No plants and no customers: enough to give the kernels their types."""
     whole, real, flag = np.zeros(0, np.int64), np.zeros(0), np.zeros(0, bool)
-    kinds = arrays.PLANT, arrays.OPTION, arrays.OFFER, arrays.GATE, arrays.BLOCK
-    plants, options, offers, gates, blocks = (np.zeros(0, kind) for kind in kinds)
-    market = Market(plants, options, offers, gates, whole, blocks, real, real, np.zeros(0, np.uint32), real)
+    kinds = arrays.PLANT, arrays.OPTION, arrays.OFFER, arrays.SITE, arrays.BLOCK
+    plants, options, offers, sites, blocks = (np.zeros(0, kind) for kind in kinds)
+    market = Market(plants, options, offers, sites, whole, blocks, real, real, np.zeros(0, np.uint32), real)
     supplies, needs, lanes = (np.zeros(0, kind) for kind in (arrays.SUPPLY, arrays.NEED, arrays.SUPPLY_LANE))
     materials = Materials(np.zeros((0, 0)), supplies, needs, lanes)
     limits = Limits(np.zeros((0, 0)), real)
+    choices, count = Options(whole, whole, real, real, flag, flag, whole), Count(flag, 0, 0, {})
     return Model(
-        market,
-        materials,
-        limits,
-        [],
-        Count(flag, 0, 0, {}),
-        real,
-        False,
-        flag,
-        flag,
-        flag,
-        whole,
-        flag,
-        np.ones(1),
-        {},
+        market, materials, limits, [], count, choices, False, flag, flag, whole, flag, np.ones(1), {}
     )
 
 
@@ -141,15 +129,15 @@ def lay_options(variants: pd.DataFrame, numbering: Numbering, offers: Array) -> 
     return options
 
 
-def lay_gates(offers: Array, option_plant: Array, blocks: Array, plants: int) -> tuple[Array, Array]:
-    """The gates, and the offers in their order. Sets each offer's gate, and each block's range of gates."""
+def lay_sites(offers: Array, option_plant: Array, blocks: Array, plants: int) -> tuple[Array, Array]:
+    """The sites, and the offers in their order. Sets each offer's site, and each block's range of sites."""
     key = offers["block"] * plants + option_plant[offers["option"]]
-    keys, offers["gate"] = np.unique(key, return_inverse=True)
-    gate_offers = np.argsort(offers["gate"], kind="stable")
+    keys, offers["site"] = np.unique(key, return_inverse=True)
+    site_offers = np.argsort(offers["site"], kind="stable")
     block, plant = np.divmod(keys, max(plants, 1))
-    blocks["gate_start"], blocks["gate_end"] = spans(block, len(blocks)).values()
-    ranges = spans(offers["gate"][gate_offers], len(keys))
-    return records(arrays.GATE, plant=plant, block=block, **ranges), gate_offers
+    blocks["site_start"], blocks["site_end"] = spans(block, len(blocks)).values()
+    ranges = spans(offers["site"][site_offers], len(keys))
+    return records(arrays.SITE, plant=plant, block=block, **ranges), site_offers
 
 
 def has_whole_costs(market: Market, materials: Materials) -> bool:
@@ -168,9 +156,9 @@ def has_whole_costs(market: Market, materials: Materials) -> bool:
     return all((values == np.round(values)).all() for values in numbers)
 
 
-def apply_rules(rules: pd.DataFrame, options: Array) -> Array:
-    """[option]: whether its plant's status and pinned variant allow it."""
-    rule = np.argsort(codes(rules, "plant"))[options["plant"]]
-    status, pinned = rules.status.to_numpy(object)[rule], codes(rules, "variant")[rule]
-    allowed = np.where(options["variant"] < 0, status != "required", status != "closed")
-    return allowed & ((pinned < 0) | (pinned == options["variant"]))
+def choices_of(plants: pd.DataFrame, options: Array, measure_cost: Array) -> Options:
+    plant, variant, fixed_cost = (options[name].copy() for name in ("plant", "variant", "fixed_cost"))
+    rules = plants.iloc[np.argsort(codes(plants, "plant"))[plant]]
+    allowed = allowed_by_status(variant, rules.status.to_numpy(object), codes(rules, "variant"))
+    works, first = options["end"] > options["start"], np.flatnonzero(variant < 0)
+    return Options(plant, variant, fixed_cost, measure_cost, allowed, works, first)

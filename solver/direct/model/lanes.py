@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .arrays import Array, Market
+from ...common.arrays import Array
+from .arrays import Market
 from .lanes_kernel import raise_to_best_gain, spread_lanes
 from .numbering import Numbering, codes
 
@@ -52,12 +53,12 @@ class LaneRows:
 
 
 def lay_lanes(
-    lanes: pd.DataFrame, numbering: Numbering, blocks: Array, gates: Array, customer: Array
+    lanes: pd.DataFrame, numbering: Numbering, blocks: Array, sites: Array, customer: Array
 ) -> tuple[Array, Array]:
-    """Returns each lane's customer and cost, and sets the gates' ranges in them."""
+    """Returns each lane's customer and cost, and sets the sites' ranges in them."""
     size, rows = numbering.size, LaneRows(lanes, numbering.size)
     makes = np.zeros((size["product"], size["plant"]), bool)
-    makes[blocks["product"][gates["block"]], gates["plant"]] = True
+    makes[blocks["product"][sites["block"]], sites["plant"]] = True
     customers, costs, stored = [np.zeros(0, np.uint32)], [np.zeros(0)], 0
     edges: dict[tuple[int, tuple[Scope, ...]], Array] = {}  # of each plant's range
     for block in blocks:
@@ -71,28 +72,28 @@ def lay_lanes(
             customers.append(place[rows.customer[found]].astype(np.uint32))
             costs.append(rows.cost[found])
             stored += len(found)
-        own = gates[block["gate_start"] : block["gate_end"]]
+        own = sites[block["site_start"] : block["site_end"]]
         own["lane_start"], own["lane_end"] = edges[key][own["plant"]], edges[key][own["plant"] + 1]
     return np.concatenate(customers), np.concatenate(costs)
 
 
-def lanes_of(market: Market, block: int, gates: Array) -> tuple[Array, Array, Array, Array, float]:
+def lanes_of(market: Market, block: int, sites: Array) -> tuple[Array, Array, Array, Array, float]:
     """As the kernels take them."""
-    first, last = market.gates["lane_start"][gates], market.gates["lane_end"][gates]
+    first, last = market.sites["lane_start"][sites], market.sites["lane_end"][sites]
     return first, last, market.lane_customer, market.lane_cost, market.blocks["discount"][block]
 
 
-def freight_matrix(market: Market, block: int, gates: Array) -> Array:
-    """Discounted freight from each of these gates to the block's customers: infinite with no lane."""
-    matrix = np.full((len(gates), market.blocks["end"][block] - market.blocks["start"][block]), np.inf)
-    spread_lanes(*lanes_of(market, block, gates), matrix)
+def freight_matrix(market: Market, block: int, sites: Array) -> Array:
+    """Discounted freight from each of these sites to the block's customers: infinite with no lane."""
+    matrix = np.full((len(sites), market.blocks["end"][block] - market.blocks["start"][block]), np.inf)
+    spread_lanes(*lanes_of(market, block, sites), matrix)
     return matrix
 
 
-def best_gains(market: Market, block: int, gates: Array, v: Array) -> Array:
-    """The most that each of these gates could earn on a first unit, at the block's prices `v`."""
-    best = np.zeros(len(gates))
-    raise_to_best_gain(*lanes_of(market, block, gates), v, best)
+def best_gains(market: Market, block: int, sites: Array, v: Array) -> Array:
+    """The most that each of these sites could earn on a first unit, at the block's prices `v`."""
+    best = np.zeros(len(sites))
+    raise_to_best_gain(*lanes_of(market, block, sites), v, best)
     return best
 
 
@@ -105,20 +106,20 @@ def occasion_blocks(market: Market, occasion: int) -> list[int]:
     return np.flatnonzero(market.blocks["occasion"] == occasion).tolist()
 
 
-def occasion_gates(market: Market, occasion: int) -> Array:
+def occasion_sites(market: Market, occasion: int) -> Array:
     blocks = market.blocks[occasion_blocks(market, occasion)]
-    counts = blocks["gate_end"] - blocks["gate_start"]
-    return ranges_to(blocks["gate_end"], counts)
+    counts = blocks["site_end"] - blocks["site_start"]
+    return ranges_to(blocks["site_end"], counts)
 
 
-def offers_at(market: Market, gates: Array) -> Array:
-    ends = market.gates["end"][gates]
-    counts = ends - market.gates["start"][gates]
-    return market.offers.take(market.gate_offers[ranges_to(ends, counts)])
+def offers_at(market: Market, sites: Array) -> Array:
+    ends = market.sites["end"][sites]
+    counts = ends - market.sites["start"][sites]
+    return market.offers.take(market.site_offers[ranges_to(ends, counts)])
 
 
-def block_gates(market: Market, block: int) -> Array:
-    return np.arange(market.blocks["gate_start"][block], market.blocks["gate_end"][block])
+def block_sites(market: Market, block: int) -> Array:
+    return np.arange(market.blocks["site_start"][block], market.blocks["site_end"][block])
 
 
 def block_demands(market: Market, block: int) -> slice:

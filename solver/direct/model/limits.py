@@ -3,7 +3,8 @@
 import numpy as np
 
 from ....schemas.case import Case, measure_column
-from .arrays import TOLERANCE, Array, Count, LimitName, Limits, Model
+from ...common.arrays import TOLERANCE, Array
+from .arrays import Count, LimitName, Limits, Model
 from .numbering import Numbering, codes
 
 LEAST_COUNTED = 0.5  # of the plants: a count of fewer does less for the bound than that of all open plants

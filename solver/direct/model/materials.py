@@ -3,10 +3,10 @@
 import numpy as np
 
 from ....schemas.case import Case
-from ...arrays import spans
-from .arrays import NEED, SUPPLY, SUPPLY_LANE, Array, Market, Materials, Model
-from .lanes import occasion_gates
-from .numbering import Numbering, codes, records
+from ...common.arrays import Array, records, spans
+from .arrays import NEED, SUPPLY, SUPPLY_LANE, Market, Materials, Model
+from .lanes import occasion_sites
+from .numbering import Numbering, codes
 
 
 def lay_materials(case: Case, numbering: Numbering) -> Materials:
@@ -35,19 +35,19 @@ def lay_supply_lanes(case: Case, numbering: Numbering, supply_keys: Array, suppl
     return lanes[np.lexsort((lanes["supply"], lanes["need"]))]
 
 
-def by_gate(market: Market, materials: Materials, by_need: Array) -> Array:
-    """For each gate, the sum over materials of rate x the value at its plant's need."""
+def by_site(market: Market, materials: Materials, by_need: Array) -> Array:
+    """For each site, the sum over materials of rate x the value at its plant's need."""
     if not len(by_need):
-        return np.zeros(len(market.gates))
+        return np.zeros(len(market.sites))
     values = by_need.reshape(-1, materials.rate.shape[1], len(market.plants))
-    block = market.gates["block"]
-    return (values[market.blocks["occasion"][block], :, market.gates["plant"]] * materials.rate[block]).sum(1)
+    block = market.sites["block"]
+    return (values[market.blocks["occasion"][block], :, market.sites["plant"]] * materials.rate[block]).sum(1)
 
 
 def lacks_material(market: Market, materials: Materials) -> Array:
     """[offer]: whether a material that it needs has no lane to its plant."""
     cut_off = materials.needs["start"] == materials.needs["end"]
-    return by_gate(market, materials, cut_off)[market.offers["gate"]] > 0
+    return by_site(market, materials, cut_off)[market.offers["site"]] > 0
 
 
 def need_prices(materials: Materials, rent: Array | None) -> Array:
@@ -58,8 +58,8 @@ def need_prices(materials: Materials, rent: Array | None) -> Array:
 
 
 def material_costs(model: Model, rent: Array | None = None) -> Array:
-    """[gate]: the cost of the materials in a unit, with these rents on the supplies."""
-    return by_gate(model.market, model.materials, need_prices(model.materials, rent))
+    """[site]: the cost of the materials in a unit, with these rents on the supplies."""
+    return by_site(model.market, model.materials, need_prices(model.materials, rent))
 
 
 def lanes_between(materials: Materials, first: int, last: int) -> slice:
@@ -73,13 +73,13 @@ def lanes_between(materials: Materials, first: int, last: int) -> slice:
 
 def set_material_costs(model: Model, occasion: int, rent: Array | None, cost: Array) -> None:
     """Write one occasion's part of `material_costs` into `cost`."""
-    market, materials, gates = model.market, model.materials, occasion_gates(model.market, occasion)
+    market, materials, sites = model.market, model.materials, occasion_sites(model.market, occasion)
     kinds, plants = materials.rate.shape[1], len(market.plants)
     first = occasion * kinds * plants
     lanes = materials.lanes[lanes_between(materials, first, first + kinds * plants)].copy()
     lanes["need"] -= first
     price = need_prices(materials._replace(needs=materials.needs[: kinds * plants], lanes=lanes), rent)
     by_plant = price.reshape(kinds, plants).T
-    cost[gates] = (by_plant[market.gates["plant"][gates]] * materials.rate[market.gates["block"][gates]]).sum(
+    cost[sites] = (by_plant[market.sites["plant"][sites]] * materials.rate[market.sites["block"][sites]]).sum(
         1
     )

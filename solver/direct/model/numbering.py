@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.case import Case
-from .arrays import LEAST_DISCOUNT, Array
+from ...common.arrays import Array
+from .arrays import LEAST_DISCOUNT
 
 
 class Numbering:
@@ -62,10 +63,3 @@ def discounts(case: Case) -> Array:
 def codes(table: pd.DataFrame, column: str) -> Array:
     """-1 for a blank."""
     return table[column].cat.codes.to_numpy().astype(np.int64)
-
-
-def records(dtype: np.dtype, **columns: Array) -> Array:
-    table = np.zeros(len(next(iter(columns.values()))), dtype)
-    for name, values in columns.items():
-        table[name] = values
-    return table

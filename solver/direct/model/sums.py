@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .arrays import Array, Model
+from ...common.arrays import Array
+from .arrays import Model
 
 
 def block_sums(model: Model, by_demand: Array) -> Array:
@@ -17,8 +18,3 @@ def hard_demand(model: Model) -> Array:
 
 def by_option(model: Model, by_offer: Array) -> Array:
     return np.bincount(model.market.offers["option"], by_offer, len(model.allowed)).astype(float)
-
-
-def ratio(top: Array | float, bottom: Array) -> Array:
-    """0 where the bottom is."""
-    return np.divide(top, bottom, out=np.zeros(len(bottom)), where=bottom > 0)

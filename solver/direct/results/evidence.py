@@ -1,30 +1,65 @@
-"""What a run keeps to defend its plan: the bound's prices, each variant's worth, and the runners-up."""
+"""What a run keeps to defend its plan: the Lagrangian multipliers, and each variant's worth at them."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ...method import ALTERNATIVES
-from ..bound.root_bound import Root
-from ..model.arrays import LIMIT_KINDS, Array, Model
-from ..routing.plan import Plan
-from .plan_tables import demand_keys, frame, stacked, with_measure
+from ...common.arrays import Array
+from ...common.options import matches
+from ...lagrangian.dual import Dual, Node
+from ..bound.dual import DirectDual
+from ..model.arrays import LIMIT_KINDS, Model
+from .plan_tables import demand_keys, stacked, with_measure
 
 MULTIPLIER_KEYS = ["customer", "product", "occasion", "source", "material", "resource"]
 
 
-def bound_tables(model: Model, root: Root, lower_bound: float) -> dict[str, pd.DataFrame]:
-    (worth, bound), options = root.weigh_options(model), model.market.options[model.allowed]
-    variants = frame(
-        model,
-        plant=options["plant"],
-        variant=options["variant"],
-        coefficient=worth[model.allowed],
-        bound=np.maximum(bound[model.allowed], lower_bound),
-    )
-    multipliers = multipliers_table(model, root.proof(model).price)[listed_prices(model)].reset_index(
-        drop=True
-    )
-    return {"multipliers": multipliers, "variants": variants}
+def weighed(model: Model, node: Node) -> Dual:
+    """The relaxation at the node's prices, with every option's worth exact."""
+    dual = DirectDual(model, node.price[: len(model.customer)])
+    dual.weigh(replace(node, allowed=model.allowed))
+    return dual
+
+
+def with_count_priced(model: Model, node: Node) -> tuple[Array, float]:
+    """Prices for every row, the count too, and the bound that they prove with no help.
+
+    A count's price is what the first plant shut out would save, or what the last one forced in costs.
+    """
+    price, bound, count, limit = node.price.copy(), node.bound, model.count, model.limits.limit
+    if not count.steps or not np.isfinite(bound):
+        return price, bound
+    kept = weighed(model, node).choice.counts[0]
+    forced_in = kept["last_in"] if count.least == kept["least"] else 0.0
+    for sign, margin, end in ((1, -kept["first_out"], count.most), (-1, forced_in, count.least)):
+        # What is left of each limit at this end of the count, in plants. The tightest takes the price.
+        left = {
+            row: (limit[row] - end * step) / abs(step) for row, step in count.steps.items() if sign * step > 0
+        }
+        if margin > 0 and left:
+            row = min(left, key=left.__getitem__)
+            price[row - len(limit)] = margin / abs(count.steps[row])
+            bound -= margin * left[row]
+    return price, bound
+
+
+def bound_tables(model: Model, node: Node, lower_bound: float) -> dict[str, pd.DataFrame]:
+    dual, price = weighed(model, node), with_count_priced(model, node)[0]
+    charges = (price - node.price)[len(price) - len(model.limit_names) :]
+    worth = dual.choice.worth + model.limits.use @ charges
+    return {
+        "multipliers": multipliers_table(model, price)[listed_prices(model)].reset_index(drop=True),
+        "variants": dual.variants_table(model.names, worth, lower_bound),
+    }
+
+
+def earlier_prices(model: Model, multipliers: pd.DataFrame) -> Array:
+    """Another run's multipliers, matched by name. NaN where it had none."""
+    own = multipliers_table(model, np.zeros(len(listed_prices(model))))
+    found = matches(own, multipliers, own.columns.drop("price").tolist())
+    price = np.append(multipliers["price"].to_numpy(float), np.nan)[found]
+    return np.where(np.isfinite(price), np.maximum(price, 0), np.nan)
 
 
 def listed_prices(model: Model) -> Array:
@@ -44,20 +79,3 @@ def multipliers_table(model: Model, price: Array) -> pd.DataFrame:
         numbers = np.array([model.limit_names[row].number for row in rows], int)
         parts[kind] = {"resource" if kind == "resource" else "measure": numbers}, charge[rows]
     return stacked(model, with_measure(model, MULTIPLIER_KEYS), parts, "price")
-
-
-def alternatives_table(model: Model, best: Plan | None, cheapest: dict[bytes, float]) -> pd.DataFrame:
-    """The plan, then the next cheapest. A selection with no variant at all is one row of blanks."""
-    ranked = {best.selection.tobytes(): best.cost} if best else {}
-    for key, cost in cheapest.items():
-        if best and key not in ranked and len(ranked) < ALTERNATIVES:
-            ranked[key] = max(cost, best.cost)
-    rows = []
-    for rank, (key, cost) in enumerate(ranked.items(), 1):
-        options = model.market.options[np.frombuffer(key, np.int64)]
-        chosen = options[options["variant"] >= 0][["plant", "variant"]].tolist()
-        rows += [(rank, cost, *pair) for pair in chosen or [(-1, -1)]]
-    ranks, costs, plant, variant = np.array(rows).reshape(-1, 4).T
-    table = frame(model, total_cost=costs, plant=plant.astype(int), variant=variant.astype(int))
-    table.insert(0, "rank", ranks.astype(np.int64))
-    return table

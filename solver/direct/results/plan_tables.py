@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..model.arrays import LEAST_DISCOUNT, Array, Model
-from ..model.materials import by_gate, material_costs
+from ...common.arrays import Array
+from ...common.options import selection_table, spelt
+from ..model.arrays import LEAST_DISCOUNT, Model
+from ..model.materials import by_site, material_costs
 from ..routing.plan import Plan, Routing
 
 PRICE_KEYS = ["customer", "plant", "source", "product", "material", "occasion"]
 NO_RENT = 1e-12  # of the unit cost: less is rounding
-Parts = dict[str, tuple[dict[str, Array], Array]]
+ByKind = dict[str, tuple[dict[str, Array], Array]]
 
 
 def frame(model: Model, **columns: Array) -> pd.DataFrame:
@@ -21,7 +23,7 @@ def frame(model: Model, **columns: Array) -> pd.DataFrame:
         if column == "occasion" or column in model.names:
             kinds = model.spelt_out(values) if column == "occasion" else {column: values}
             for kind, numbers in kinds.items():
-                table[kind] = model.names[kind].astype("str").array.take(numbers, allow_fill=True)
+                table[kind] = spelt(model.names[kind], numbers)
         else:
             table[column] = np.asarray(values, float)
     return pd.DataFrame(table)
@@ -36,20 +38,14 @@ def demand_keys(model: Model, demand: Array) -> dict[str, Array]:
     return {"customer": model.customer[demand], **when(model, block)}
 
 
-def gate_keys(model: Model, gate: Array) -> dict[str, Array]:
-    return {"plant": model.market.gates["plant"][gate], **when(model, model.market.gates["block"][gate])}
-
-
-def selection_table(model: Model, selection: Array) -> pd.DataFrame:
-    options = model.market.options[selection]
-    options = options[options["variant"] >= 0]
-    return frame(model, plant=options["plant"], variant=options["variant"])
+def site_keys(model: Model, site: Array) -> dict[str, Array]:
+    return {"plant": model.market.sites["plant"][site], **when(model, model.market.sites["block"][site])}
 
 
 def shipments_table(model: Model, routing: Routing) -> pd.DataFrame:
-    gate, demand, amount, _ = routing.shipped()
-    order = np.lexsort((demand, gate))
-    plant = model.market.gates["plant"][gate[order]]
+    site, demand, amount, _ = routing.shipped()
+    order = np.lexsort((demand, site))
+    plant = model.market.sites["plant"][site[order]]
     return frame(model, plant=plant, **demand_keys(model, demand[order]), quantity=amount[order])
 
 
@@ -57,9 +53,9 @@ def iteration_tables(model: Model, routing: Routing, selection: Array | None) ->
     listed = np.flatnonzero(model.listed)
     return {
         "shipments": shipments_table(model, routing),
-        "coefficients": frame(model, **gate_keys(model, np.arange(len(routing.mu))), mu=routing.mu),
+        "coefficients": frame(model, **site_keys(model, np.arange(len(routing.mu))), mu=routing.mu),
         "prices": frame(model, **demand_keys(model, listed), v=routing.v[listed]),
-        "selection": selection_table(model, np.zeros(0, int) if selection is None else selection),
+        "selection": selection_table(model.options, model.names, selection),
     }
 
 
@@ -67,7 +63,7 @@ def plan_tables(model: Model, plan: Plan, charges: Array) -> dict[str, pd.DataFr
     """`charges` are the bound's prices for the limits."""
     routing, short = plan.routing, np.flatnonzero(plan.routing.unmet > 0)
     return {
-        "selection": selection_table(model, plan.selection),
+        "selection": selection_table(model.options, model.names, plan.selection),
         "production": production_table(model, plan),
         "shipments": shipments_table(model, routing),
         "shortages": frame(model, **demand_keys(model, short), quantity=routing.unmet[short]),
@@ -79,10 +75,10 @@ def plan_tables(model: Model, plan: Plan, charges: Array) -> dict[str, pd.DataFr
 
 def production_table(model: Model, plan: Plan) -> pd.DataFrame:
     making = np.flatnonzero(plan.routing.made > 0)
-    gates = model.market.gates[making]
-    variant = model.market.options["variant"][plan.selection][gates["plant"]]
-    what = when(model, gates["block"])
-    return frame(model, plant=gates["plant"], variant=variant, **what, quantity=plan.routing.made[making])
+    sites = model.market.sites[making]
+    variant = model.market.options["variant"][plan.selection][sites["plant"]]
+    what = when(model, sites["block"])
+    return frame(model, plant=sites["plant"], variant=variant, **what, quantity=plan.routing.made[making])
 
 
 def deliveries_table(model: Model, routing: Routing) -> pd.DataFrame:
@@ -94,7 +90,7 @@ def deliveries_table(model: Model, routing: Routing) -> pd.DataFrame:
     return frame(model, source=supply["source"], plant=receiver, **what, quantity=delivered)
 
 
-def stacked(model: Model, keys: list[str], parts: Parts, name: str) -> pd.DataFrame:
+def stacked(model: Model, keys: list[str], parts: ByKind, name: str) -> pd.DataFrame:
     """One table from {kind: (keys, values)}, with blanks for the keys that a kind lacks."""
     sizes = [len(values) for _, values in parts.values()]
     columns = {key: stacked_key(parts, key) for key in keys}
@@ -103,11 +99,11 @@ def stacked(model: Model, keys: list[str], parts: Parts, name: str) -> pd.DataFr
     return table
 
 
-def stacked_key(parts: Parts, key: str) -> Array:
+def stacked_key(parts: ByKind, key: str) -> Array:
     return np.concatenate([own.get(key, np.full(len(values), -1)) for own, values in parts.values()])
 
 
-def stack(model: Model, keys: list[str], parts: Parts) -> pd.DataFrame:
+def stack(model: Model, keys: list[str], parts: ByKind) -> pd.DataFrame:
     """The values are discounted, and get their nominal ones beside them."""
     table = stacked(model, keys, parts, "discounted")
     discount = np.append(model.discount, 1.0)[stacked_key(parts, "occasion")]
@@ -135,7 +131,7 @@ def prices_table(model: Model, plan: Plan, charges: Array) -> pd.DataFrame:
     rent[(rent <= NO_RENT * unit_cost) | model.unsupplied[routing.offer[working]]] = 0.0
     parts = {
         "demand": (demand_keys(model, listed), routing.v[listed]),
-        "capacity": (gate_keys(model, working), rent),
+        "capacity": (site_keys(model, working), rent),
         "source": (
             {kind: materials.supplies[kind] for kind in ("source", "material", "occasion")},
             routing.rent,
@@ -153,29 +149,29 @@ def with_measure(model: Model, keys: list[str]) -> list[str]:
 def costs_table(model: Model, plan: Plan) -> pd.DataFrame:
     """A plant's materials are shared among its products by how much each uses."""
     market, materials, routing = model.market, model.materials, plan.routing
-    (gate, _, shipped, freight), (lane, delivered) = routing.shipped(), routing.delivered()
-    lanes, gates = materials.lanes[lane], len(market.gates)
+    (site, _, shipped, freight), (lane, delivered) = routing.shipped(), routing.delivered()
+    lanes, sites = materials.lanes[lane], len(market.sites)
     received = np.bincount(lanes["need"], delivered, len(materials.needs))
 
     def material_cost(unit_cost: Array) -> Array:
         paid = np.bincount(lanes["need"], delivered * unit_cost, len(received))
-        return routing.made * by_gate(market, materials, paid / np.where(received > 0, received, 1))
+        return routing.made * by_site(market, materials, paid / np.where(received > 0, received, 1))
 
     price = materials.supplies["price"][lanes["supply"]]
     by_kind = {
         "production": np.append(market.offers["unit_cost"], 0.0)[routing.offer] * routing.made,
-        "freight": np.bincount(gate, shipped * freight, gates),
+        "freight": np.bincount(site, shipped * freight, sites),
         "material": material_cost(price),
         "material_freight": material_cost(lanes["cost"] - price),
     }
     chosen = plan.selection[market.options["variant"][plan.selection] >= 0]
-    plant, measure_cost = market.options["plant"][chosen], model.measure_cost[chosen]
+    plant, measure_cost = market.options["plant"][chosen], model.options.measure_cost[chosen]
     parts = {
         "fixed": ({"plant": plant}, market.options["fixed_cost"][chosen] - measure_cost),
         "measure": ({"plant": plant[measure_cost != 0]}, measure_cost[measure_cost != 0]),
     }
     for kind, cost in by_kind.items():
-        parts[kind] = gate_keys(model, np.flatnonzero(cost)), cost[cost != 0]
+        parts[kind] = site_keys(model, np.flatnonzero(cost)), cost[cost != 0]
     short = np.flatnonzero(routing.unmet)
     block = np.searchsorted(market.blocks["end"], short, side="right")
     blocks, position = np.unique(block, return_inverse=True)

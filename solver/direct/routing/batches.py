@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..model.arrays import Array, Model
+from ...common.arrays import Array
+from ..model.arrays import Model
 from .plan import Piece
 
 FEW, BATCHES = 8, 4  # a task costs milliseconds, which is more than a small block does
@@ -11,8 +12,8 @@ MOST_NAMED = 4  # in a label
 
 
 def batches(model: Model, pieces: list[Piece]) -> list[list[Piece]]:
-    gates = model.market.gates
-    lanes = (gates["lane_end"] - gates["lane_start"]).sum()
+    sites = model.market.sites
+    lanes = (sites["lane_end"] - sites["lane_start"]).sum()
     if len(pieces) <= max(FEW, lanes / LARGE):
         return [[piece] for piece in pieces]
     grouped: dict[tuple[str, int], list[Piece]] = {}

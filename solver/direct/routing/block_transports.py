@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..model.arrays import Array, Model
-from ..model.lanes import block_demands, block_gates, freight_matrix, occasion_gates
+from ...common.arrays import Array
+from ..model.arrays import Model
+from ..model.lanes import block_demands, block_sites, freight_matrix, occasion_sites
 from ..model.materials import lanes_between
 from .transport import Transport
 
@@ -11,29 +12,29 @@ from .transport import Transport
 def product_transport(
     model: Model, block: int, offer: Array, added_cost: Array | None = None
 ) -> tuple[Array, Transport]:
-    """The gates that work, and their problem. `offer` and `added_cost` (per unit made) are by gate."""
+    """The sites that work, and their problem. `offer` and `added_cost` (per unit made) are by site."""
     market = model.market
-    gates, demands = block_gates(market, block), block_demands(market, block)
-    gates = gates[offer[gates] >= 0]
-    offers = market.offers.take(offer[gates])
+    sites, demands = block_sites(market, block), block_demands(market, block)
+    sites = sites[offer[sites] >= 0]
+    offers = market.offers.take(offer[sites])
     capacity = offers["capacity"]
     if not market.quantity[demands].any():  # trimmed to nothing, yet a first unit has a price
-        capacity = np.maximum(capacity, model.able[offer[gates]])
-    return gates, Transport(
-        freight_matrix(market, block, gates),
+        capacity = np.maximum(capacity, model.able[offer[sites]])
+    return sites, Transport(
+        freight_matrix(market, block, sites),
         capacity,
         offers["min_output"],
-        offers["unit_cost"] + (0.0 if added_cost is None else added_cost[gates]),
+        offers["unit_cost"] + (0.0 if added_cost is None else added_cost[sites]),
         market.quantity[demands],
         market.shortage_cost[demands],
     )
 
 
 def needs_of(model: Model, material: int, occasion: int, made: Array) -> Array:
-    """What each plant needs, from what each gate makes."""
-    market, gates = model.market, occasion_gates(model.market, occasion)
-    used = made[gates] * model.materials.rate[market.gates["block"][gates], material]
-    return np.bincount(market.gates["plant"][gates], used, len(market.plants)).astype(float)
+    """What each plant needs, from what each site makes."""
+    market, sites = model.market, occasion_sites(model.market, occasion)
+    used = made[sites] * model.materials.rate[market.sites["block"][sites], material]
+    return np.bincount(market.sites["plant"][sites], used, len(market.plants)).astype(float)
 
 
 def material_transport(
@@ -52,11 +53,11 @@ def material_transport(
 
 
 def largest_offers(model: Model, allowed: Array) -> Array:
-    """For each gate, its allowed offer with the most capacity (of equals, the cheaper), or -1."""
+    """For each site, its allowed offer with the most capacity (of equals, the cheaper), or -1."""
     offers = model.market.offers
     order = np.lexsort((offers["unit_cost"], -offers["capacity"]))
     order = order[allowed[offers["option"][order]]]
-    gates, first = np.unique(offers["gate"][order], return_index=True)
-    largest = np.full(len(model.market.gates), -1)
-    largest[gates] = order[first]
+    sites, first = np.unique(offers["site"][order], return_index=True)
+    largest = np.full(len(model.market.sites), -1)
+    largest[sites] = order[first]
     return largest

@@ -4,16 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.arrays import Array, Model
+from ...common.arrays import Array, ratio
+from ..model.arrays import Model
 from ..model.materials import material_costs
-from ..model.sums import by_option, ratio
+from ..model.sums import by_option
 from .block_transports import largest_offers, product_transport
 from .pieces import keep_flow, keep_prices
 from .plan import Routing
 
 
 def full_unit_cost(model: Model, offer: Array) -> Array:
-    """For each gate, its materials at their cheapest, and its option's fixed cost spread over capacity."""
+    """For each site, its materials at their cheapest, and its option's fixed cost spread over capacity."""
     market, offers = model.market, model.market.offers
     discount = market.blocks["discount"][offers["block"]]
     output = by_option(model, offers["capacity"] * discount)[offers["option"]]
@@ -26,9 +27,9 @@ def first_routing(model: Model, blocks: list[int]) -> Routing:
     routing = Routing.empty(model, largest_offers(model, model.allowed))
     added_cost = full_unit_cost(model, routing.offer)
     for block in blocks:
-        gates, transport = product_transport(model, block, routing.offer, added_cost)
-        transport = replace(transport, min_output=np.zeros(len(gates)))
+        sites, transport = product_transport(model, block, routing.offer, added_cost)
+        transport = replace(transport, min_output=np.zeros(len(sites)))
         if (flow := transport.solve()) is not None:
-            keep_flow(model, block, gates, transport, flow, routing)
-            keep_prices(model, block, gates, transport, flow, routing)
+            keep_flow(model, block, sites, transport, flow, routing)
+            keep_prices(model, block, sites, transport, flow, routing)
     return routing

@@ -5,9 +5,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...clock import Clock, OutOfTime
-from ..model.arrays import Array, Model
-from ..model.lanes import best_gains, block_demands, block_gates, occasion_blocks
+from ...common.arrays import Array
+from ...common.clock import Clock, OutOfTime
+from ..model.arrays import Model
+from ..model.lanes import best_gains, block_demands, block_sites, occasion_blocks
 from ..model.materials import set_material_costs
 from .block_transports import material_transport, needs_of, product_transport
 from .plan import Piece, Routing
@@ -71,32 +72,32 @@ def least_made(model: Model, offer: Array) -> Array:
 
 
 def keep_flow(
-    model: Model, block: int, gates: Array, transport: Transport, flow: Flow, into: Routing
+    model: Model, block: int, sites: Array, transport: Transport, flow: Flow, into: Routing
 ) -> None:
     demands = block_demands(model.market, block)
     freight = transport.freight[flow.supplier, flow.customer]
-    into.shipments[block] = gates[flow.supplier], demands.start + flow.customer, flow.amount, freight
-    into.made[gates] = np.maximum(flow.load(len(gates)), transport.min_output)
+    into.shipments[block] = sites[flow.supplier], demands.start + flow.customer, flow.amount, freight
+    into.made[sites] = np.maximum(flow.load(len(sites)), transport.min_output)
     into.unmet[demands] = flow.unmet
 
 
 def keep_prices(
-    model: Model, block: int, gates: Array, transport: Transport, flow: Flow, into: Routing
+    model: Model, block: int, sites: Array, transport: Transport, flow: Flow, into: Routing
 ) -> None:
     """A plant that is not chosen gets the most that it could earn on a first unit."""
-    market, every = model.market, block_gates(model.market, block)
+    market, every = model.market, block_sites(model.market, block)
     mu, v = transport.prices(flow)
     into.v[block_demands(market, block)] = v
     into.mu[every] = best_gains(market, block, every, v)
-    into.mu[gates] = mu
+    into.mu[sites] = mu
 
 
 def route_product(model: Model, block: int, routing: Routing, material_cost: Array | None) -> bool:
-    gates, transport = product_transport(model, block, routing.offer, material_cost)
+    sites, transport = product_transport(model, block, routing.offer, material_cost)
     flow = transport.solve()
     if flow is not None:
-        keep_flow(model, block, gates, transport, flow, routing)
-        keep_prices(model, block, gates, transport, flow, routing)
+        keep_flow(model, block, sites, transport, flow, routing)
+        keep_prices(model, block, sites, transport, flow, routing)
     return flow is not None
 
 
@@ -115,7 +116,7 @@ def route_material(
 def route_occasion(model: Model, occasion: int, routing: Routing, material_cost: Array, clock: Clock) -> bool:
     """First as if materials were plentiful. If a source then earns a rent, as one linear program.
 
-    `material_cost` is room for a number at each gate.
+    `material_cost` is room for a number at each site.
     """
     blocks, kinds = occasion_blocks(model.market, occasion), range(model.materials.rate.shape[1])
     set_material_costs(model, occasion, None, material_cost)
@@ -136,9 +137,9 @@ def route_scarce_occasion(
     flows, rent = solved
     set_material_costs(model, occasion, rent, material_cost)
     for block, flow in zip(program.blocks, flows, strict=True):
-        gates, transport = product_transport(model, block, routing.offer, material_cost)
-        keep_flow(model, block, gates, transport, flow, routing)
-        keep_prices(model, block, gates, transport, flow, routing)
+        sites, transport = product_transport(model, block, routing.offer, material_cost)
+        keep_flow(model, block, sites, transport, flow, routing)
+        keep_prices(model, block, sites, transport, flow, routing)
     for material in range(model.materials.rate.shape[1]):
         slacks = 0.0, PROGRAM_SLACK
         if not any(

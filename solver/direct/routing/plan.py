@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Array, Model
+from ...common.arrays import Array
+from ..model.arrays import Model
 
 DIGITS = 40  # kept of a cost: enough to drop only what LEAST_DISCOUNT adds
 
@@ -20,21 +21,21 @@ class Piece(NamedTuple):
 class Routing:
     """Shipments and prices. A piece fills in its own part and leaves zeros elsewhere, so routings add up."""
 
-    offer: Array  # [gate]: the chosen offer, or -1
-    made: Array  # [gate]
-    mu: Array  # [gate]
+    offer: Array  # [site]: the chosen offer, or -1
+    made: Array  # [site]
+    mu: Array  # [site]
     unmet: Array  # [demand]
     v: Array  # [demand]
     rent: Array  # [supply]
-    shipments: dict[int, tuple[Array, ...]] = field(default_factory=dict)  # gate, demand, amount, freight
+    shipments: dict[int, tuple[Array, ...]] = field(default_factory=dict)  # site, demand, amount, freight
     deliveries: dict[tuple[int, int], tuple[Array, ...]] = field(default_factory=dict)  # lane, amount
     failed: list[Piece] = field(default_factory=list)
     schemes: dict[int, str] = field(default_factory=dict)  # by block, for the article's coefficients
 
     @classmethod
     def empty(cls, model: Model, offer: Array) -> "Routing":
-        gates, demands = len(offer), len(model.customer)
-        sizes = gates, gates, demands, demands, len(model.materials.supplies)
+        sites, demands = len(offer), len(model.customer)
+        sizes = sites, sites, demands, demands, len(model.materials.supplies)
         made, mu, unmet, v, rent = (np.zeros(size) for size in sizes)
         return cls(offer, made, mu, unmet, v, rent)
 
@@ -58,7 +59,11 @@ class Routing:
 class Plan:
     selection: Array  # an option for each plant
     routing: Routing
-    cost: float
+    cost: float = np.inf
+
+    @property
+    def again(self) -> Array:
+        return self.selection
 
 
 def joined(parts: list[tuple[Array, ...]], kinds: list[type]) -> list[Array]:

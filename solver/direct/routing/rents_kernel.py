@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...common.arrays import ROUNDING, Array
 from ...machine_code.jit import kernel
-from ..model.arrays import ROUNDING, Array
 
 
 @kernel

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...clock import Clock, OutOfTime
-from ...programs import Program, Solution, solve_linear, sparse
-from ..model.arrays import NEGLIGIBLE, Array, Model
+from ...common.arrays import Array
+from ...common.clock import Clock, OutOfTime
+from ...common.programs import Program, Solution, solve_linear, sparse
+from ..model.arrays import NEGLIGIBLE, Model
 from ..model.lanes import occasion_blocks
 from .block_transports import product_transport
 from .transport import Flow, Transport
@@ -20,15 +21,15 @@ WIDE_RANGE, LONGEST_LEAP = 1e8, 1e6  # of costs: more than the solver's toleranc
 class Lanes(NamedTuple):
     """To the demands that want something."""
 
-    gate: Array
+    site: Array
     demand: Array
     freight: Array
 
 
 class Needs(NamedTuple):
-    """Of the gates at work. The first three have an entry for each gate and material that it uses."""
+    """Of the sites at work. The first three have an entry for each site and material that it uses."""
 
-    user: Array  # counted among those gates
+    user: Array  # counted among those sites
     need: Array  # counted among `numbers`
     rate: Array
     numbers: Array
@@ -48,16 +49,16 @@ class Hauls(NamedTuple):
 
 def gather_lanes(transports: list[tuple[Array, Transport]], demands: list[Array]) -> Lanes:
     parts = []
-    for (gates, transport), own in zip(transports, demands, strict=True):
+    for (sites, transport), own in zip(transports, demands, strict=True):
         row, column = np.nonzero(np.isfinite(transport.freight) & (transport.quantity > 0))
-        parts.append((gates[row], own[column], transport.freight[row, column]))
+        parts.append((sites[row], own[column], transport.freight[row, column]))
     return Lanes(*(np.concatenate(part) for part in zip(*parts, strict=True)))
 
 
 def gather_needs(model: Model, occasion: int, offers: Array) -> Needs:
     rates, plants = model.materials.rate, len(model.market.plants)
     user, material = np.nonzero(rates[offers["block"]])
-    rate, plant = rates[offers["block"][user], material], model.market.gates["plant"][offers["gate"][user]]
+    rate, plant = rates[offers["block"][user], material], model.market.sites["plant"][offers["site"][user]]
     numbers, need = np.unique((occasion * rates.shape[1] + material) * plants + plant, return_inverse=True)
     least = np.bincount(need, rate * offers["min_output"][user], len(numbers))
     most = np.bincount(need, rate * offers["capacity"][user], len(numbers))
@@ -89,7 +90,7 @@ class OccasionProgram:
         self.transports = [product_transport(model, block, offer) for block in self.blocks]
         demands = [np.arange(block["start"], block["end"]) for block in market.blocks[self.blocks]]
         self.demands, self.lanes = np.concatenate(demands), gather_lanes(self.transports, demands)
-        self.offers = market.offers[offer[np.concatenate([gates for gates, _ in self.transports])]]
+        self.offers = market.offers[offer[np.concatenate([sites for sites, _ in self.transports])]]
         self.needs = gather_needs(model, occasion, self.offers)
         self.hauls = gather_hauls(model, self.needs)
         self.hard = np.isinf(market.shortage_cost[self.demands])
@@ -105,7 +106,7 @@ class OccasionProgram:
         columns = market.quantity[self.lanes.demand], quantity, capacity, hauled
         rows = quantity, capacity, needs.most, hauls.available
         self.ship, self.short, self.make, self.haul = number_groups(*columns)
-        self.demand_rows, self.gate_rows, self.need_rows, self.supply_rows = number_groups(*rows)
+        self.demand_rows, self.site_rows, self.need_rows, self.supply_rows = number_groups(*rows)
         self.size, self.row_size = np.concatenate(columns), np.concatenate(rows)
         self.size[self.size == 0] = self.row_size[self.row_size == 0] = quantity.max(initial=0) or 1.0
 
@@ -131,8 +132,8 @@ class OccasionProgram:
             entries(self.demand_rows[np.searchsorted(self.demands, lanes.demand)], self.ship, 1.0),
             entries(self.demand_rows, self.short, 1.0),
             # shipped - made beyond the minimum <= min_output
-            entries(self.gate_rows[np.searchsorted(self.offers["gate"], lanes.gate)], self.ship, 1.0),
-            entries(self.gate_rows, self.make, -1.0),
+            entries(self.site_rows[np.searchsorted(self.offers["site"], lanes.site)], self.ship, 1.0),
+            entries(self.site_rows, self.make, -1.0),
             # rate x made beyond the minimum - hauled <= -rate x min_output
             entries(self.need_rows[needs.need], self.make[needs.user], needs.rate),
             entries(self.need_rows[hauls.need], self.haul, -1.0),
@@ -159,7 +160,7 @@ class OccasionProgram:
         return self.flows(share * self.size), self.rents(solution)
 
     def promising_columns(self, v: Array, mu: Array) -> Array:
-        loss = self.lanes.freight + mu[self.lanes.gate] - v[self.lanes.demand]
+        loss = self.lanes.freight + mu[self.lanes.site] - v[self.lanes.demand]
         columns = np.ones(len(self.size), bool)
         if len(loss) > FEW_LANES:
             columns[self.ship] = loss <= np.quantile(loss, FIRST_LANES)
@@ -192,10 +193,10 @@ class OccasionProgram:
 
     def flows(self, amount: Array) -> list[Flow]:
         found, lanes, shipped = [], self.lanes, amount[self.ship]
-        for block, (gates, _) in zip(self.model.market.blocks[self.blocks], self.transports, strict=True):
+        for block, (sites, _) in zip(self.model.market.blocks[self.blocks], self.transports, strict=True):
             used = (shipped > 0) & (lanes.demand >= block["start"]) & (lanes.demand < block["end"])
             unmet = amount[self.short][(self.demands >= block["start"]) & (self.demands < block["end"])]
-            supplier = np.searchsorted(gates, lanes.gate[used])
+            supplier = np.searchsorted(sites, lanes.site[used])
             found.append(Flow(supplier, lanes.demand[used] - block["start"], shipped[used], unmet))
         return found
 

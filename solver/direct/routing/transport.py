@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model.arrays import NEGLIGIBLE, TOLERANCE, Array
+from ...common.arrays import TOLERANCE, Array
+from ..model.arrays import NEGLIGIBLE
 from .rents_kernel import raise_rents
 from .transport_kernel import Tableau, new_tableau, solve_transport
 

@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import fields
+from ...common.arrays import Array, fields
 from ...machine_code.jit import kernel, signed, step
 from ...machine_code.simd import WIDTH, full, load, store, where
-from ..model.arrays import Array
 
 # The node after the last supplier is the pool, through which suppliers make more or less.
 SUPPLIER = fields("count fresh", "capacity min_output unit_cost price made load")

@@ -14,7 +14,7 @@ from .move_kernel import Walker, draw_move
 DOUBT = 0.7  # the share of the cuts' error so far that is expected of a move's other blocks
 SCATTER = 7919  # a prime: stepping by it takes a move's blocks in a mixed order, as a fair sample
 ELITE = 8  # best selections kept
-LOOKUP_WORK, KEEP_WORK, KEEP_GATE_WORK = 40, 100, 2  # steps: to look a block up, keep it, and keep a gate
+LOOKUP_WORK, KEEP_WORK, KEEP_SITE_WORK = 40, 100, 2  # steps: to look a block up, keep it, and keep a site
 
 
 @step
@@ -26,7 +26,7 @@ def swap_options(market: Market, memory: Memory, walker: Walker) -> None:
         walker.choice[market.options[new].plant], walker.change[position] = new, old
         for option in (old, new):
             for index in range(market.options[option].start, market.options[option].end):
-                memory.gates[market.offers[index].gate].offer = index if option == new else -1
+                memory.sites[market.offers[index].site].offer = index if option == new else -1
                 memory.trial[market.offers[index].block].key ^= memory.offer_key[index]
 
 
@@ -72,8 +72,8 @@ def keep_blocks(market: Market, memory: Memory, walker: Walker) -> None:
         keep_trial(market, block, memory)
         if memory.blocks[block].routed:
             walk.work += add_cut(market, block, memory.price, memory)
-        gates = market.blocks[block].gate_end - market.blocks[block].gate_start
-        walk.work += KEEP_WORK + KEEP_GATE_WORK * gates
+        sites = market.blocks[block].site_end - market.blocks[block].site_start
+        walk.work += KEEP_WORK + KEEP_SITE_WORK * sites
 
 
 @step

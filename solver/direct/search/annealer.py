@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ...common.arrays import TOLERANCE, Array, ratio
 from ...machine_code.simd import WIDTH
-from ..model.arrays import TOLERANCE, Array, Limits, Model
+from ..model.arrays import Limits, Model
 from ..model.materials import material_costs
-from ..model.sums import block_sums, ratio
+from ..model.sums import block_sums
 from ..routing.transport_kernel import new_tableau
 from . import anneal_kernel, cuts_kernel, move_kernel
 from .penalties import dearest_delivery, dearest_output, shortage_penalties, usual_price
@@ -32,7 +33,7 @@ def new_memory(model: Model, random: np.random.Generator) -> cuts_kernel.Memory:
     widest = int((market.blocks["end"] - market.blocks["start"]).max(initial=0)) + WIDTH
     return cuts_kernel.Memory(
         blocks=np.zeros(blocks, cuts_kernel.BLOCK_STATE),
-        gates=np.zeros(len(market.gates), cuts_kernel.GATE_STATE),
+        sites=np.zeros(len(market.sites), cuts_kernel.SITE_STATE),
         offer_key=random.integers(1, KEYS, offers),
         routed=np.zeros(0, cuts_kernel.RESULT),
         worth=np.zeros((offers, cuts), np.float32),
@@ -89,7 +90,7 @@ class Annealer:
     def working(self, model: Model) -> Iterator[None]:
         """The model and the large tables are held for one job only, and are never saved or sent."""
         blocks, small = model.market.blocks, self.memory
-        suppliers = int((blocks["gate_end"] - blocks["gate_start"]).max(initial=0)) + 1
+        suppliers = int((blocks["site_end"] - blocks["site_start"]).max(initial=0)) + 1
         self.model, self.tableau = model, new_tableau(suppliers, len(small.gain))
         self.memory = small._replace(routed=np.zeros(ROUTED, cuts_kernel.RESULT))
         self.fill_pool(self.promise)
@@ -118,7 +119,7 @@ class Annealer:
     def reprice(self, rent: Array, strictness: float) -> None:
         """Set material rents, and the penalties that follow from them."""
         offers = self.model.market.offers
-        self.rent, material_cost = rent, material_costs(self.model, rent)[offers["gate"]]
+        self.rent, material_cost = rent, material_costs(self.model, rent)[offers["site"]]
         self.memory.unit_cost[:] = offers["unit_cost"] + material_cost
         dearest = self.dearest + dearest_output(self.model, material_cost)
         self.set_penalties(np.maximum(dearest, self.level) * strictness)
@@ -138,7 +139,7 @@ class Annealer:
         """Each block's first cut is at the bound's prices."""
         memory = self.memory
         memory.price[:] = np.minimum(v, memory.penalty)
-        memory.gates["priced"] = -1
+        memory.sites["priced"] = -1
         following = np.maximum(memory.blocks["next_cut"], 1)
         memory.blocks["next_cut"] = 0
         for block in range(len(memory.blocks)):
@@ -158,9 +159,9 @@ class Annealer:
         """Stand at a selection. The next call to `run` routes it."""
         market, memory = self.model.market, self.memory
         self.walker.choice[:] = selection
-        memory.gates["offer"] = offer = self.model.chosen_offers(selection)
+        memory.sites["offer"] = offer = self.model.chosen_offers(selection)
         key = self.block_key.copy()
-        np.bitwise_xor.at(key, market.gates["block"][offer >= 0], memory.offer_key[offer[offer >= 0]])
+        np.bitwise_xor.at(key, market.sites["block"][offer >= 0], memory.offer_key[offer[offer >= 0]])
         memory.trial["key"] = key
         self.walker.touched[:] = np.arange(len(key))
         self.walk["touched"], self.walk["best"] = len(key), np.inf

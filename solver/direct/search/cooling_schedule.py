@@ -1,11 +1,16 @@
-"""An annealer's schedule: ever longer coolings, each from the best plan so far."""
+"""Simulated annealing as a primal heuristic: ever longer coolings, each from the incumbent."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...clock import Clock
-from ..model.arrays import Array, Model
+from ...common.arrays import Array
+from ...common.clock import Clock
+from ...common.rules import mend
+from ...methods.parts import Heuristic, Standing
+from ..model.arrays import Limits, Model
+from ..selection.rows import as_rules, first_rows
 from .annealer import Annealer
-from .guide import Guide
 
 # A cooling's first and last temperatures, in units of the gap for each open plant.
 USUAL = 0.6, 0.1  # hotter loses the plan, and colder is frozen
@@ -17,15 +22,34 @@ LEAST_SPELLS = 200  # in a cooling, so that the weights have time to follow
 # The gap, as a share of the usual cost, is held between these. The last is a guess for when there is no plan.
 LEAST_GAP, MOST_GAP, GUESSED_GAP = 1e-4, 0.15, 0.03
 
-FAVOUR = 15  # extra chances to be drawn, for an option with no regret
-FADING, FADED = 4, 50  # they fall by e to this power for each unit of regret, up to this power
+FAVOUR = 15  # extra chances to be drawn, for an option with no reduced cost
+FADING, FADED = 4, 50  # they fall by e to this power for each unit of reduced cost, up to this power
 
 STRICTER, STRICTEST = 4, 1e6  # how penalties grow when they prove too mild
 SAME_UNMET = 1 + 1e-6
 
 
-class CoolingSchedule:
-    def __init__(self, model: Model, seed: np.random.SeedSequence, first_length: float) -> None:
+@dataclass(frozen=True)
+class Guide:
+    start: Array  # a selection
+    gap: float  # infinite unless `start` is a plan
+    unmet: float  # by that plan
+    v: Array
+    reduced_cost: Array  # [option]
+    allowed: Array
+    rents: list[Array]  # taken in turn
+    limits: Limits
+
+    @property
+    def has_plan(self) -> bool:
+        return self.gap < np.inf
+
+
+class CoolingSchedule(Heuristic):
+    def __init__(
+        self, model: Model, seed: np.random.SeedSequence, first_length: float, start: Array | None = None
+    ) -> None:
+        self.start = start
         self.annealer, self.length = Annealer(model, seed), first_length / 2
         self.begun, self.coolings, self.unit, self.strictness = -np.inf, 0, 0.0, 1.0
         self.hot, self.cold = USUAL
@@ -35,6 +59,24 @@ class CoolingSchedule:
     @property
     def work(self) -> int:
         return int(self.annealer.walk["work"])
+
+    def guide(self, standing: Standing, model: Model) -> Guide:
+        """With no plan, mend `start`, or else the options that the bound chose most often."""
+        node, best, demands = standing.root.node, standing.incumbent, len(model.customer)
+        reduced_cost, rules = standing.root.survey.reduced_cost, standing.rules
+        rents = [node.price[demands : demands + len(model.materials.supplies)]]
+        if best:
+            start, rents = best.selection, [*rents, (rents[0] + best.routing.rent) / 2, best.routing.rent]
+        else:
+            start = (
+                model.options.likeliest((node.share + 1) * node.allowed) if self.start is None else self.start
+            )
+            start = mend(
+                model.options, start, as_rules(model, first_rows(model)), reduced_cost, model.allowed
+            )
+        limits = Limits(rules.use.T.copy(), rules.limit)
+        gap, unmet = (best.cost - node.bound, best.routing.unmet.sum()) if best else (np.inf, np.inf)
+        return Guide(start, gap, unmet, node.price[:demands], reduced_cost, node.allowed, rents, limits)
 
     def search(self, guide: Guide, work: float, model: Model, clock: Clock) -> "CoolingSchedule":
         annealer, until = self.annealer, self.work + work
@@ -83,7 +125,7 @@ class CoolingSchedule:
 
     def promise(self, guide: Guide) -> Array:
         """[option]: its chances to be drawn."""
-        favour = FAVOUR * np.exp(-np.clip(guide.regret / self.unit * FADING, 0, FADED))
+        favour = FAVOUR * np.exp(-np.clip(guide.reduced_cost / self.unit * FADING, 0, FADED))
         return (1 + np.round(favour).astype(int)) * guide.allowed
 
     def goes_short_needlessly(self, guide: Guide) -> bool:

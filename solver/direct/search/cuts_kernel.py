@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import fields
+from ...common.arrays import Array, fields
 from ...machine_code.jit import kernel, signed, step
 from ...machine_code.simd import load, store
-from ..bound.knapsack_kernel import offer_worth
-from ..model.arrays import NEGLIGIBLE, Array, Market
+from ..bound.offer_kernel import offer_worth
+from ..model.arrays import NEGLIGIBLE, Market
 from ..routing.transport_kernel import Tableau, price_customers, solve_transport
 
 CUTS = 16  # kept for each block; the first is never replaced
 # unmet: demand that must be met, or is very dear, and is not. extra: its true cost beyond its penalty.
 RESULT = fields("key", "cost unmet extra")
 BLOCK_STATE = fields("next_cut stamp routed", "cover trial_cover firm weight base estimate")
-GATE_STATE = fields("offer priced", "price trial_price")
+SITE_STATE = fields("offer priced", "price trial_price")
 SINGLE_PRECISION = 1e-6  # relative: a cut is lowered by this, since it is kept in singles
 # Steps of work: to value an offer, to set up a routing, and for a path and each supplier on it.
 VALUE_WORK, ROUTING_WORK, PATH_WORK, SUPPLIER_WORK = 50, 300, 40, 12
@@ -24,7 +24,7 @@ CELL_WORK = 3  # for each supplier and customer
 
 class Memory(NamedTuple):
     blocks: Array
-    gates: Array
+    sites: Array
     now: Array  # [block]: RESULT for the current selection
     trial: Array  # [block]: RESULT for the move being weighed
     routed: Array  # RESULT by key, a hash of the block's offers
@@ -45,11 +45,11 @@ class Memory(NamedTuple):
 
 @step
 def gather_gains(market: Market, index: int, price: Array, floor: float, memory: Memory) -> int:
-    gate = market.gates[index]
-    block = market.blocks[gate.block]
+    site = market.sites[index]
+    block = market.blocks[site.block]
     own, quantity, discount = price[block.start :], market.quantity[block.start :], block.discount
-    customers = market.lane_customer[gate.lane_start : gate.lane_end]
-    costs, gains, amounts = market.lane_cost[gate.lane_start : gate.lane_end], memory.gain, memory.quantity
+    customers = market.lane_customer[site.lane_start : site.lane_end]
+    costs, gains, amounts = market.lane_cost[site.lane_start : site.lane_end], memory.gain, memory.quantity
     count = np.uint64(0)
     for lane in range(len(customers)):
         gain = own[customers[lane]] - costs[lane] * discount
@@ -61,14 +61,14 @@ def gather_gains(market: Market, index: int, price: Array, floor: float, memory:
 
 @step
 def value_offers(market: Market, index: int, price: Array, memory: Memory) -> int:
-    """The worth of each offer of a gate at these prices. Returns the work done."""
-    gate, floor = market.gates[index], np.inf
-    for position in range(gate.start, gate.end):
-        offer = market.gate_offers[position]
+    """The worth of each offer of a site at these prices. Returns the work done."""
+    site, floor = market.sites[index], np.inf
+    for position in range(site.start, site.end):
+        offer = market.site_offers[position]
         floor = min(floor, 0.0 if market.offers[offer].min_output > 0 else memory.unit_cost[offer])
     count = gather_gains(market, index, price, floor, memory)
-    for position in range(gate.start, gate.end):
-        offer = market.gate_offers[position]
+    for position in range(site.start, site.end):
+        offer = market.site_offers[position]
         memory.offer_worth[offer], memory.offer_price[offer], _, _ = offer_worth(
             memory.gain,
             memory.quantity,
@@ -78,7 +78,7 @@ def value_offers(market: Market, index: int, price: Array, memory: Memory) -> in
             memory.unit_cost[offer],
             memory.offer_price[offer],
         )
-    return gate.lane_end - gate.lane_start + (gate.end - gate.start) * (VALUE_WORK + 2 * count)
+    return site.lane_end - site.lane_start + (site.end - site.start) * (VALUE_WORK + 2 * count)
 
 
 @kernel
@@ -91,26 +91,26 @@ def add_cut(market: Market, index: int, price: Array, memory: Memory) -> int:
         total += price[demand] * market.quantity[demand]
     total *= 1 - SINGLE_PRECISION
     memory.constant[index, cut] = total
-    for gate in range(block.gate_start, block.gate_end):
-        work += value_offers(market, gate, price, memory)
-        for position in range(market.gates[gate].start, market.gates[gate].end):
-            offer = market.gate_offers[position]
+    for site in range(block.site_start, block.site_end):
+        work += value_offers(market, site, price, memory)
+        for position in range(market.sites[site].start, market.sites[site].end):
+            offer = market.site_offers[position]
             memory.worth[offer, cut] = memory.offer_worth[offer]
-        if memory.gates[gate].offer >= 0:
-            total += memory.offer_worth[memory.gates[gate].offer]
+        if memory.sites[site].offer >= 0:
+            total += memory.offer_worth[memory.sites[site].offer]
     memory.level[index, cut] = total
     return work
 
 
 @step
-def load_supplier(market: Market, gate: int, memory: Memory, supplier: np.record) -> None:
-    state = memory.gates[gate]
+def load_supplier(market: Market, site: int, memory: Memory, supplier: np.record) -> None:
+    state = memory.sites[site]
     offer = market.offers[state.offer]
     supplier.capacity, supplier.min_output = offer.capacity, offer.min_output
     supplier.unit_cost, supplier.price = memory.unit_cost[state.offer], state.price
     if state.priced != state.offer:  # a newcomer starts at what it could earn at the kept prices
         floor = 0.0 if offer.min_output > 0 else supplier.unit_cost
-        count = gather_gains(market, gate, memory.price, floor, memory)
+        count = gather_gains(market, site, memory.price, floor, memory)
         guess = memory.offer_price[state.offer]
         _, supplier.price, _, _ = offer_worth(
             memory.gain, memory.quantity, signed(0), count, offer, supplier.unit_cost, guess
@@ -118,8 +118,8 @@ def load_supplier(market: Market, gate: int, memory: Memory, supplier: np.record
 
 
 @step
-def load_freight(market: Market, gate: np.record, row: Array) -> None:
-    block, costs = market.blocks[gate.block], market.lane_cost[gate.lane_start : gate.lane_end]
+def load_freight(market: Market, site: np.record, row: Array) -> None:
+    block, costs = market.blocks[site.block], market.lane_cost[site.lane_start : site.lane_end]
     customers, discount = block.end - block.start, block.discount
     if len(costs) == customers:
         for customer in range(customers):
@@ -128,17 +128,17 @@ def load_freight(market: Market, gate: np.record, row: Array) -> None:
         for customer in range(customers):
             row[customer] = np.inf
         for lane in range(len(costs)):
-            row[market.lane_customer[gate.lane_start + lane]] = costs[lane] * discount
+            row[market.lane_customer[site.lane_start + lane]] = costs[lane] * discount
 
 
 @step
 def load_tableau(market: Market, block: np.record, memory: Memory, tableau: Tableau) -> int:
-    """The gates at work, and then a supplier of shortages. Returns how many that makes."""
+    """The sites at work, and then a supplier of shortages. Returns how many that makes."""
     size = 0
-    for gate in range(block.gate_start, block.gate_end):
-        if memory.gates[gate].offer >= 0:
-            load_supplier(market, gate, memory, tableau.suppliers[size])
-            load_freight(market, market.gates[gate], tableau.cost[size])
+    for site in range(block.site_start, block.site_end):
+        if memory.sites[site].offer >= 0:
+            load_supplier(market, site, memory, tableau.suppliers[size])
+            load_freight(market, market.sites[site], tableau.cost[size])
             size += 1
     shortage, row, penalty = tableau.suppliers[size], tableau.cost[size], memory.penalty[block.start :]
     shortage.capacity, shortage.min_output, shortage.unit_cost, shortage.price = np.inf, 0.0, 0.0, 0.0
@@ -181,15 +181,15 @@ def note_prices(block: np.record, memory: Memory, tableau: Tableau, size: int) -
     for customer in range(block.end - block.start):
         memory.trial_price[block.start + customer] = tableau.price[customer]
     row = 0
-    for gate in range(block.gate_start, block.gate_end):
-        if memory.gates[gate].offer >= 0:
-            memory.gates[gate].trial_price = tableau.suppliers[row].price
+    for site in range(block.site_start, block.site_end):
+        if memory.sites[site].offer >= 0:
+            memory.sites[site].trial_price = tableau.suppliers[row].price
             row += 1
 
 
 @step
 def route_trial(market: Market, index: int, memory: Memory, tableau: Tableau) -> int:
-    """Route a block as its gates now stand, into `trial` and `trial_price`. Returns the work done."""
+    """Route a block as its sites now stand, into `trial` and `trial_price`. Returns the work done."""
     block, result = market.blocks[index], memory.trial[index]
     size, customers = load_tableau(market, block, memory, tableau), block.end - block.start
     paths = solve_transport(tableau, size, market.quantity[block.start : block.end])
@@ -213,13 +213,13 @@ def keep_trial(market: Market, index: int, memory: Memory) -> None:
     copy_result(memory.trial[index], memory.now[index])
     state.cover = 0.0
     level = load(memory.constant, index * CUTS)
-    for place in range(block.gate_start, block.gate_end):
-        gate = memory.gates[place]
-        if gate.offer >= 0:
-            state.cover += market.offers[gate.offer].capacity
-            level += load(memory.worth, gate.offer * CUTS)
+    for place in range(block.site_start, block.site_end):
+        site = memory.sites[place]
+        if site.offer >= 0:
+            state.cover += market.offers[site.offer].capacity
+            level += load(memory.worth, site.offer * CUTS)
         if state.routed:
-            gate.priced, gate.price = gate.offer, gate.trial_price
+            site.priced, site.price = site.offer, site.trial_price
     store(memory.level, index * CUTS, level)
     if state.routed:
         for demand in range(block.start, block.end):

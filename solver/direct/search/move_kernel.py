@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import fields
+from ...common.arrays import Array, fields
 from ...machine_code.jit import step
 from ...machine_code.simd import greatest, load, store
-from ..model.arrays import Array, Limits, Market
+from ..model.arrays import Limits, Market
 from .cuts_kernel import CUTS, Memory
 
 WALK = fields(
@@ -159,12 +159,12 @@ def next_option(market: Market, short: int, memory: Memory, walker: Walker) -> i
         return draw(walker, plant, plant + 1)
     block = short if short >= 0 else walker.touched[int(uniform(walk) * walk.touched)]
     if short < 0 and uniform(walk) < RIVAL:
-        first, last = market.blocks[block].gate_start, market.blocks[block].gate_end
+        first, last = market.blocks[block].site_start, market.blocks[block].site_end
         offset = int(uniform(walk) * (last - first))
         for tried in range(last - first):
-            gate = first + (offset + tried) % (last - first)
-            if memory.gates[gate].offer >= 0:
-                return draw(walker, market.gates[gate].plant, market.gates[gate].plant + 1)
+            site = first + (offset + tried) % (last - first)
+            if memory.sites[site].offer >= 0:
+                return draw(walker, market.sites[site].plant, market.sites[site].plant + 1)
     return draw(walker, plants + block, plants + block + 1)
 
 

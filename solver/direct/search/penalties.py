@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..model.arrays import Array, Model
-from ..model.sums import block_sums, ratio
+from ...common.arrays import Array, ratio
+from ..model.arrays import Model
+from ..model.sums import block_sums
 from ..routing.block_transports import largest_offers
 from ..routing.largest_outputs import full_unit_cost
 
@@ -30,11 +31,11 @@ def dearest_delivery(model: Model) -> Array:
     """[block]: the most that making and shipping a unit can add."""
     market = model.market
     dearest = dearest_output(model, market.offers["unit_cost"])
-    staffed = np.flatnonzero(market.blocks["gate_end"] > market.blocks["gate_start"])
+    staffed = np.flatnonzero(market.blocks["site_end"] > market.blocks["site_start"])
     blocks = market.blocks[staffed]
     first, last = (
-        market.gates["lane_start"][blocks["gate_start"]],
-        market.gates["lane_end"][blocks["gate_end"] - 1],
+        market.sites["lane_start"][blocks["site_start"]],
+        market.sites["lane_end"][blocks["site_end"] - 1],
     )
     ranges, shared = np.unique(np.c_[first, last], axis=0, return_inverse=True)
     freight = np.array([dearest_freight(market.lane_cost[start:end]) for start, end in ranges])
@@ -42,10 +43,10 @@ def dearest_delivery(model: Model) -> Array:
     return dearest
 
 
-def block_medians(model: Model, by_gate: Array) -> Array:
-    """0 for a block with no gate."""
-    start, end = model.market.blocks["gate_start"], model.market.blocks["gate_end"]
-    ordered = np.append(by_gate[np.lexsort((by_gate, model.market.gates["block"]))], 0.0)
+def block_medians(model: Model, by_site: Array) -> Array:
+    """0 for a block with no site."""
+    start, end = model.market.blocks["site_start"], model.market.blocks["site_end"]
+    ordered = np.append(by_site[np.lexsort((by_site, model.market.sites["block"]))], 0.0)
     return (ordered[(start + end - 1) // 2] + ordered[(start + end) // 2]) / 2 * (end > start)
 
 

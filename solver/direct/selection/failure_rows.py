@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ...clock import Clock
-from ..model.arrays import Array, Market, Model
+from ...common.arrays import Array
+from ...common.clock import Clock
+from ..model.arrays import Market, Model
 from ..model.lanes import block_demands, occasion_blocks
-from ..model.materials import by_gate, need_prices
+from ..model.materials import by_site, need_prices
 from ..model.sums import by_option
 from ..routing.block_transports import material_transport, needs_of, product_transport
 from ..routing.pieces import least_made
@@ -64,8 +65,8 @@ def occasion_rows(model: Model, occasion: int, offer: Array, clock: Clock) -> li
 
 def worth_without_freight(market: Market, offer: np.record, unit_cost: float, v: Array) -> float:
     """The least of unit cost x made - v x shipped: a knapsack, filled best customer first."""
-    gate, first = market.gates[offer["gate"]], market.blocks["start"][offer["block"]]
-    demands = first + market.lane_customer[gate["lane_start"] : gate["lane_end"]]
+    site, first = market.sites[offer["site"]], market.blocks["start"][offer["block"]]
+    demands = first + market.lane_customer[site["lane_start"] : site["lane_end"]]
     demands = demands[np.argsort(-v[demands])]
     quantity = market.quantity[demands]
     most = np.where(v[demands] > unit_cost, offer["capacity"], offer["min_output"])
@@ -77,11 +78,11 @@ def scarcity_row(model: Model, occasion: int, blocks: list[int], v: Array, rent:
     market, materials = model.market, model.materials
     free_lanes = materials.lanes.copy()
     free_lanes["cost"] = 0
-    unit_cost = by_gate(market, materials, need_prices(materials._replace(lanes=free_lanes), rent))
+    unit_cost = by_site(market, materials, need_prices(materials._replace(lanes=free_lanes), rent))
     worth = np.zeros(len(market.offers))
     for index in np.flatnonzero(np.isin(market.offers["block"], blocks)):
         offer = market.offers[index]
-        worth[index] = worth_without_freight(market, offer, unit_cost[offer["gate"]], v)
+        worth[index] = worth_without_freight(market, offer, unit_cost[offer["site"]], v)
     about = {
         "occasion": [occasion],
         "product": [int(market.blocks["product"][b]) for b in blocks if v[block_demands(market, b)].any()],

@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...clock import Clock
-from ...programs import Program, Verdict, solve_integer, solve_linear, sparse
-from ..model.arrays import TOLERANCE, Array, Model
-from .mending import likeliest, mend
-from .rows import Row
+from ...common.arrays import TOLERANCE, Array
+from ...common.clock import Clock
+from ...common.programs import Program, Verdict, solve_integer, solve_linear, sparse
+from ...common.rules import mend
+from ..model.arrays import Model
+from .rows import Row, as_rules
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def select_integer(
     solution = solve_integer(selection_program(model, rows, cost, slacks), len(cost), clock, nodes, gap)
     if not len(solution.values):
         return Selected(solution.verdict)
-    return Selected(solution.verdict, likeliest(model, solution.values[: len(cost)]))
+    return Selected(solution.verdict, model.options.likeliest(solution.values[: len(cost)]))
 
 
 def select_rounded(model: Model, rows: list[Row], cost: Array, slacks: list[Slack], clock: Clock) -> Selected:
@@ -75,5 +76,6 @@ def select_rounded(model: Model, rows: list[Row], cost: Array, slacks: list[Slac
     firm = list(rows)
     for slack in slacks:
         firm[slack.row] = replace(firm[slack.row], limit=firm[slack.row].limit + slack.most)
-    selection, holds = mend(model, likeliest(model, solution.values[: len(cost)]), firm, cost)
-    return Selected("feasible", selection) if holds else Selected("unknown")
+    rules, rounded = as_rules(model, firm), model.options.likeliest(solution.values[: len(cost)])
+    selection = mend(model.options, rounded, rules, cost, model.allowed)
+    return Selected("feasible", selection) if rules.hold(selection) else Selected("unknown")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ...clock import Clock, OutOfTime
+from ...common.clock import Clock, OutOfTime
 from ..model.arrays import Model
 from ..routing.pieces import pieces, route
 from .failure_rows import rows_against

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..form.arrays import Array, Form
+from ...common.arrays import Array
+from ..form.arrays import Form
 from ..form.first_prices import block_numbers, shortage_costs
 
 MOST_PRODUCTS = 20  # with a cover of their own, since each takes a pass of the bound

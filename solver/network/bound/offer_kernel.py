@@ -1,64 +1,65 @@
-"""What an option is worth at given prices: a knapsack for each offer, and a rent for each shared capacity."""
+"""An option's Lagrangian subproblem: a knapsack for each offer, and a rent for each shared capacity."""
 
 import numpy as np
 
-from ...knapsack_kernel import fill_room, totals_above
+from ...common.arrays import Array
+from ...lagrangian.knapsack_kernel import fill_room, totals_above
 from ...machine_code.jit import step
-from ..form.arrays import LANE_ENDS, Array
-from .arrays import Lanes, Plants
+from ..form.arrays import LANE_ENDS
+from ..model.relaxed import Lanes, Subproblems
 
 RENT_ROUNDS = 10  # of tangents. Any rent gives a true bound, so stopping early only weakens it.
 RENT_ACCURACY = 1e-5  # of the capacity's whole rent
-# The first stride in search of a bracket is short, since the last pass's rent is usually near. It is a share
+# The first step in search of a bracket is short, since the last pass's rent is usually near. It is a share
 # of what the goods fetch, or of the last rent, or failing both of the dear price.
-STRIDE_OF_VALUE, STRIDE_OF_RENT, STRIDE_OF_DEAR = 0.003, 0.02, 1e-9
-STRIDE_GROWTH = 4
-LONGEST_STRIDE = 1e30  # no rent will do: the pool's floors alone overrun it
+STEP_SIZE_OF_VALUE, STEP_SIZE_OF_RENT, STEP_SIZE_OF_DEAR = 0.003, 0.02, 1e-9
+STEP_SIZE_GROWTH = 4
+LONGEST_STEP_SIZE = 1e30  # no rent will do: the pool's floors alone overrun it
 UNKNOWN = -1.0  # for a rent or an amount, which are never below 0
 
 
 @step
-def cheapest_inlet(state: Plants, offer: np.record) -> int:
+def cheapest_inflow(state: Subproblems, offer: np.record) -> int:
     """Of those that can still bring more, or -1."""
     found, least = -1, np.inf
     for index in range(offer.start, offer.end):
-        inlet = state.inlets[index]
-        if inlet.flow < inlet.upper and inlet.asked < least:
-            found, least = index, inlet.asked
+        inflow = state.inflows[index]
+        if inflow.flow < inflow.upper and inflow.asked < least:
+            found, least = index, inflow.asked
     return found
 
 
 @step
-def clear_offer(state: Plants, offer: np.record, rent: float) -> tuple[float, float]:
-    """Open inlets, cheapest first, while some item gains more than they ask.
+def clear_offer(state: Subproblems, offer: np.record, rent: float) -> tuple[float, float]:
+    """Open inflows, cheapest first, while some item gains more than they ask.
 
     Items with a gain above `offer.price` are served in full, and those at it get `offer.share`. Returns the
     worth, and the use of the shared capacity.
     """
     site, gain, quantity = state.sites[offer.site], state.item_gain, state.item_quantity
-    quantity[site.start] = offer.gate
+    quantity[site.start] = offer.outflow
     for index in range(offer.start, offer.end):
-        inlet = state.inlets[index]
-        inlet.asked, inlet.flow = inlet.reduced + rent * inlet.weight, inlet.lower
+        inflow = state.inflows[index]
+        inflow.asked, inflow.flow = inflow.reduced + rent * inflow.weight, inflow.lower
     supply = offer.forced
     price, share, passes = 0.0, 0.0, 0
     wanted, surplus, top = UNKNOWN, 0.0, 0.0  # of the items above `price`, once they are known
     while True:
-        index = cheapest_inlet(state, offer)
+        index = cheapest_inflow(state, offer)
         if index < 0:
             break
-        inlet = state.inlets[index]
+        inflow = state.inflows[index]
         passes += 1
-        above, above_surplus, top = totals_above(gain, quantity, site.start, site.end, inlet.asked)
+        above, above_surplus, top = totals_above(gain, quantity, site.start, site.end, inflow.asked)
         if above < supply:
             break
-        price, wanted, surplus = inlet.asked, above, above_surplus
-        if wanted - supply <= inlet.upper - inlet.lower:
-            inlet.flow = inlet.lower + (wanted - supply)
+        price, wanted, surplus = inflow.asked, above, above_surplus
+        if wanted - supply <= inflow.upper - inflow.lower:
+            inflow.flow = inflow.lower + (wanted - supply)
             supply = wanted
             break
-        inlet.flow = inlet.upper
-        supply += inlet.upper - inlet.lower
+        inflow.flow = inflow.upper
+        supply += inflow.upper - inflow.lower
     if wanted < 0:
         wanted, surplus, top = totals_above(gain, quantity, site.start, site.end, 0.0)
     if wanted > supply:
@@ -73,19 +74,19 @@ def clear_offer(state: Plants, offer: np.record, rent: float) -> tuple[float, fl
 
 
 @step
-def worth_and_use(state: Plants, offer: np.record, surplus: float) -> tuple[float, float]:
-    """Of a cleared offer: what its inlets lose at its price, less the items' surplus above that."""
+def worth_and_use(state: Subproblems, offer: np.record, surplus: float) -> tuple[float, float]:
+    """Of a cleared offer: what its inflows lose at its price, less the items' surplus above that."""
     price = offer.price
     worth, use = -surplus, 0.0
     for index in range(offer.start, offer.end):
-        inlet = state.inlets[index]
-        worth += (inlet.asked - price) * (inlet.lower if inlet.asked > price else inlet.upper)
-        use += inlet.weight * inlet.flow
+        inflow = state.inflows[index]
+        worth += (inflow.asked - price) * (inflow.lower if inflow.asked > price else inflow.upper)
+        use += inflow.weight * inflow.flow
     return worth, use
 
 
 @step
-def clear_pool(state: Plants, pool: np.record, rent: float) -> tuple[float, float]:
+def clear_pool(state: Subproblems, pool: np.record, rent: float) -> tuple[float, float]:
     """At any rent: a bound on the pool's worth, and by how much its use exceeds the capacity."""
     worth, excess = -rent * pool.capacity, -pool.capacity
     for index in range(pool.start, pool.end):
@@ -96,25 +97,25 @@ def clear_pool(state: Plants, pool: np.record, rent: float) -> tuple[float, floa
 
 
 @step
-def first_stride(state: Plants, pool: np.record) -> float:
+def first_step_size(state: Subproblems, pool: np.record) -> float:
     """A small share of the rent that would cost as much as the pool's goods fetch."""
     value, use = 0.0, 0.0
     for index in range(pool.start, pool.end):
         offer = state.offers[index]
         for position in range(offer.start, offer.end):
-            value += offer.price * state.inlets[position].flow
-            use += state.inlets[position].weight * state.inlets[position].flow
+            value += offer.price * state.inflows[position].flow
+            use += state.inflows[position].weight * state.inflows[position].flow
     if value > 0 and use > 0:
-        return STRIDE_OF_VALUE * value / use
-    return STRIDE_OF_DEAR * state.sweep[0].dear
+        return STEP_SIZE_OF_VALUE * value / use
+    return STEP_SIZE_OF_DEAR * state.sweep[0].dear
 
 
 @step
-def settle_pool(state: Plants, pool: np.record) -> float:
+def settle_pool(state: Subproblems, pool: np.record) -> float:
     """The worth is concave in the rent: bracket its top, then go where the tangents at both ends meet."""
     low, low_worth, low_excess = UNKNOWN, 0.0, 0.0  # a rent at which the capacity is overrun
     high, high_worth, high_excess = UNKNOWN, 0.0, 0.0  # and one at which it is not
-    rent, stride = pool.rent, 0.0
+    rent, step_size = pool.rent, 0.0
     best, rounds = -np.inf, 0
     while True:
         worth, excess = clear_pool(state, pool, rent)
@@ -124,15 +125,17 @@ def settle_pool(state: Plants, pool: np.record) -> float:
             low, low_worth, low_excess = rent, worth, excess
         else:
             high, high_worth, high_excess = rent, worth, excess
-        if high == 0 or excess == 0 or stride > LONGEST_STRIDE:
+        if high == 0 or excess == 0 or step_size > LONGEST_STEP_SIZE:
             pool.low_rent = pool.high_rent = rent
             pool.low_share = 0.0
             return best
         if low < 0 or high < 0:
-            stride = (
-                STRIDE_GROWTH * stride if stride else max(first_stride(state, pool), STRIDE_OF_RENT * rent)
+            step_size = (
+                STEP_SIZE_GROWTH * step_size
+                if step_size
+                else max(first_step_size(state, pool), STEP_SIZE_OF_RENT * rent)
             )
-            rent = rent + stride if high < 0 else max(rent - stride, 0.0)
+            rent = rent + step_size if high < 0 else max(rent - step_size, 0.0)
             continue
         rent = low + (high_worth - low_worth - high_excess * (high - low)) / (low_excess - high_excess)
         room = low_worth + low_excess * (rent - low) - best
@@ -144,35 +147,37 @@ def settle_pool(state: Plants, pool: np.record) -> float:
 
 
 @step
-def subtract_entries(state: Plants, holder: np.record, amount: float, slope: Array) -> None:
+def subtract_entries(state: Subproblems, holder: np.record, amount: float, subgradient: Array) -> None:
     for entry in range(holder.start, holder.end):
-        slope[state.entry_row[entry]] -= amount * state.entry_value[entry]
+        subgradient[state.entry_row[entry]] -= amount * state.entry_value[entry]
 
 
 @step
-def subtract_offer(lanes: Lanes, state: Plants, offer: np.record, weight: float, slope: Array) -> None:
-    """Take a cleared offer's amounts, times `weight`, off the slopes of the rows that they are in."""
+def subtract_offer(
+    lanes: Lanes, state: Subproblems, offer: np.record, weight: float, subgradient: Array
+) -> None:
+    """Take a cleared offer's amounts, times `weight`, off the subgradients of the rows that they are in."""
     site, price, share = state.sites[offer.site], offer.price, offer.share
     for index in range(offer.start, offer.end):
-        subtract_entries(state, state.inlets[index], weight * state.inlets[index].flow, slope)
-    if offer.gate > 0:
+        subtract_entries(state, state.inflows[index], weight * state.inflows[index].flow, subgradient)
+    if offer.outflow > 0:
         gain = state.item_gain[site.start]
-        slope[site.row] -= weight * offer.gate * ((gain > price) + share * (gain == price))
+        subgradient[site.row] -= weight * offer.outflow * ((gain > price) + share * (gain == price))
     for item in range(site.start + 1, site.end):
         gain, lane = state.item_gain[item], state.item_lane[item]
         amount = weight * state.item_quantity[item] * ((gain > price) + share * (gain == price))
-        slope[lanes.demand[lane]] -= amount
+        subgradient[lanes.demand[lane]] -= amount
         if state.sweep[0].side_entries:
             for entry in range(lanes.start[lane] + LANE_ENDS, lanes.start[lane + 1]):
-                slope[lanes.row[entry]] -= amount * lanes.value[entry]
+                subgradient[lanes.row[entry]] -= amount * lanes.value[entry]
     state.sweep[0].work += 20 + 3 * (site.end - site.start)
 
 
 @step
-def subtract_pool(lanes: Lanes, state: Plants, pool: np.record, slope: Array) -> None:
+def subtract_pool(lanes: Lanes, state: Subproblems, pool: np.record, subgradient: Array) -> None:
     """The blend of the plans at both ends of the rent's bracket that just fills the capacity."""
     for end in range(1 + (pool.low_share > 0)):
         rent, weight = (pool.low_rent, pool.low_share) if end else (pool.high_rent, 1 - pool.low_share)
         for index in range(pool.start, pool.end):
             clear_offer(state, state.offers[index], rent)
-            subtract_offer(lanes, state, state.offers[index], weight, slope)
+            subtract_offer(lanes, state, state.offers[index], weight, subgradient)

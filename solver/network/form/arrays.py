@@ -2,7 +2,7 @@
 
 The words used all through this path:
 
-option    one thing that a plant can do: a variant, or nothing (always its first option). z picks one each.
+z         1 for each plant's chosen option
 column    an amount x: made, received, stored, sent... One that an option owns is 0 unless that is chosen.
 row       a demand, a balance, a capacity or a limit
 site      one plant, product, period and future. It has a balance row.
@@ -17,9 +17,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...arrays import Array
+from ...common.arrays import Array
+from ...common.options import Options
 
-TOLERANCE = 1e-10  # relative slack on limits: inside the 1e-9 to which a plan is checked
 TIME = ["period", "future"]
 BLOCK = ["product", *TIME]
 SITE = ["plant", *BLOCK]
@@ -47,17 +47,6 @@ class Family:
         """The lines of those of these indexes that are of this kind, each under its index."""
         own = indexes[(indexes >= self.start) & (indexes < self.span.stop)]
         return self.table.iloc[own - self.start].set_axis(own)
-
-
-@dataclass(frozen=True)
-class Options:
-    plant: Array
-    variant: Array  # -1 for nothing
-    fixed_cost: Array  # with the price of its measures
-    measure_cost: Array  # that price alone
-    allowed: Array  # by the plant's status and pin
-    works: Array  # whether it owns any column
-    first: Array  # [plant]: its first option
 
 
 @dataclass(frozen=True)
@@ -142,14 +131,4 @@ class Form:
 
     def activity(self, selection: Array, columns: Array, amounts: Array) -> Array:
         """[row]: use @ z + matrix @ x"""
-        return self.matrix[:, columns] @ amounts + self.use @ self.chosen(selection)
-
-    def chosen(self, selection: Array) -> Array:
-        """z, from an option for each plant."""
-        z = np.zeros(len(self.options.plant))
-        z[selection] = 1.0
-        return z
-
-    def likeliest(self, share: Array) -> Array:
-        """Each plant's option with the largest share."""
-        return np.lexsort((-share, self.options.plant))[self.options.first]
+        return self.matrix[:, columns] @ amounts + self.use @ self.options.chosen(selection)

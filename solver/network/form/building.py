@@ -5,8 +5,10 @@ import pandas as pd
 
 from ....schemas.case import Case, measure_column
 from ....schemas.catalog import ABILITIES
+from ...common.arrays import Array
+from ...common.options import Options, allowed_by_status
 from . import flows, limits
-from .arrays import TIME, Array, Form, Options
+from .arrays import TIME, Form
 from .ceilings import most_needed, units_of
 from .coding import Coded, coded_tables, positions
 from .draft import Draft
@@ -86,22 +88,16 @@ def options_of(options: pd.DataFrame, tables: Coded, variant_measure_cost: Array
     fixed_cost[listed] = tables["variants"]["fixed_cost"] + variant_measure_cost
     measure_cost[listed] = variant_measure_cost
     owners = np.concatenate([tables[name]["option"] for name in ABILITIES])
+    rules = tables["plants"].sort_values("plant").iloc[plant]
     return Options(
         plant=plant,
         variant=variant,
         fixed_cost=fixed_cost,
         measure_cost=measure_cost,
-        allowed=allowed_options(plant, variant, tables["plants"].sort_values("plant")),
+        allowed=allowed_by_status(variant, rules["status"].to_numpy(str), rules["variant"].to_numpy()),
         works=np.isin(np.arange(len(options)), owners),
         first=np.flatnonzero(variant < 0),
     )
-
-
-def allowed_options(plant: Array, variant: Array, plants: pd.DataFrame) -> Array:
-    status = plants["status"].to_numpy(str)[plant]
-    pinned = plants["variant"].to_numpy()[plant]
-    by_status = np.where(variant < 0, status != "required", status != "closed")
-    return by_status & ((pinned < 0) | (pinned == variant))
 
 
 def reported_tables(case: Case) -> dict[str, list[str]]:

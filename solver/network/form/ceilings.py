@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from .arrays import BLOCK, SITE, Array
+from ...common.arrays import Array
+from .arrays import BLOCK, SITE
 from .coding import Coded
 
 

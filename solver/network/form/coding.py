@@ -7,7 +7,8 @@ import pandas as pd
 
 from ....schemas.case import Case
 from ....schemas.catalog import kind_of
-from .arrays import BLOCK, Array
+from ...common.arrays import Array
+from .arrays import BLOCK
 
 Coded = dict[str, pd.DataFrame]
 

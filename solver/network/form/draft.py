@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csc_matrix
 
-from .arrays import GOODS, Array, Family
+from ...common.arrays import Array
+from .arrays import GOODS, Family
 from .ceilings import power_of_two
 from .coding import positions
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .arrays import BLOCK, GOODS, Array, Form
+from ...common.arrays import Array
+from .arrays import BLOCK, GOODS, Form
 
 MOST_STAGES = 30  # of a chain of plants and components; longer ones only start from rougher prices
 # The kind of row to which each kind of column brings goods, in the order in which goods travel.
@@ -10,7 +11,7 @@ HOMES = {"deliveries": "need", "production": "balance", "transfers": "receipt", 
 
 
 def cheapest_supply(form: Form) -> Array:
-    """What a unit costs at each site, intake and customer, were every plant open with no limit."""
+    """What a unit costs at each site, receipt and customer, were every plant open with no limit."""
     price = np.where(form.is_row(*GOODS), np.inf, 0.0)
     for _ in range(MOST_STAGES):
         before = price.copy()

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.case import measure_column
-from .arrays import SITE, TIME, Array
+from ...common.arrays import Array
+from .arrays import SITE, TIME
 from .ceilings import at_blocks
 from .coding import Coded, positions, spread_lanes, taken
 from .draft import Draft, total

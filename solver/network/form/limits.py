@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.case import measure_column
-from .arrays import TIME, Array
+from ...common.arrays import Array
+from .arrays import TIME
 from .coding import Coded
 from .draft import Draft
 from .flows import AT_WORK

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import bmat
 from scipy.sparse.csgraph import connected_components
 
-from ...programs import sparse
-from .arrays import Array
+from ...common.arrays import Array
+from ...common.programs import sparse
 
 
 def linked(shape: tuple[int, int], *entries: tuple[Any, Any, Any]) -> Any:

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import hstack, vstack
 
-from ...programs import Program
-from .arrays import TIME, Array, Family, Form
+from ...common.arrays import Array
+from ...common.programs import Program
+from .arrays import TIME, Family, Form
 from .sparse import linked
 
 GROUP = ["customer", "product", *TIME]  # what one plant must ship alone. Product -1: all of them.
@@ -46,7 +47,7 @@ class WholeMip:
         return self.options + len(self.assignments)
 
     def selection(self, form: Form, values: Array) -> Array:
-        return form.likeliest(values[: self.options])
+        return form.options.likeliest(values[: self.options])
 
     def amounts(self, form: Form, values: Array) -> Array:
         """[column of the form]"""

@@ -4,18 +4,19 @@ One is over the rules alone, and learns a rule from each selection that cannot b
 whole model. Whatever they find is routed in full before it is called a plan.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_matrix, vstack
 
-from ....schemas.outcome import Cause
-from ...clock import Clock, OutOfTime
-from ...programs import Program, Solution, solve_integer
-from ..bound.cuts import Cutter
-from ..form.arrays import Array, Form
-from ..form.rules import Rules, excluding
-from ..model import Model
+from ...common.arrays import Array
+from ...common.clock import Clock, OutOfTime
+from ...common.programs import Program, Solution, solve_integer
+from ...common.rules import Rules, excluding
+from ...methods.parts import Finding
+from ..bound.benders import Benders
+from ..form.arrays import Form
+from ..model.building import Model
 from ..routing.exact import Candidate, InDoubt, route
 from .merging import SMALL, Merged, has_sourcing, merge_demands
 
@@ -23,19 +24,6 @@ ROUNDS, NODES = 3, 200  # selections, and nodes for each, at effort 1. Each furt
 MOST_DOUBLINGS = 12
 ROUGH_GAP = 0.5  # any selection that meets the rules will do
 MOST_DOUBTS = 10  # selections in doubt, in one search with no plan, before the numbers are blamed
-
-
-@dataclass(frozen=True)
-class Finding:
-    rules: Rules
-    candidate: Candidate | None = None  # a plan, with a real assignment
-    impossible: bool = False  # proved
-    causes: list[Cause] = field(default_factory=list)
-    in_doubt: bool = False  # all that is left, or all of many tries, could be neither routed nor ruled out
-
-    @property
-    def is_open(self) -> bool:
-        return self.candidate is None and not self.impossible
 
 
 def any_plan(rules: Rules, cost: Array, effort: int, model: Model, clock: Clock) -> Finding:
@@ -80,7 +68,7 @@ def option_sizes(form: Form) -> Array:
 
 def by_rules(model: Model, rules: Rules, cost: Array, scale: int, clock: Clock) -> Finding:
     """Ignores sourcing. The selections are by turns the roomiest and the cheapest that the rules allow."""
-    form, cutter = model.form, Cutter(model)
+    form, benders = model.form, Benders(model)
     aims = -option_sizes(form), cost
     doubts = rules[:0]  # These only pass selections over here. They prove nothing, so they are not kept.
     for turn in range(ROUNDS * scale):
@@ -89,22 +77,24 @@ def by_rules(model: Model, rules: Rules, cost: Array, scale: int, clock: Clock) 
             break
         if solution.verdict == "infeasible" or len(doubts) == MOST_DOUBTS:
             return Finding(rules, impossible=not doubts, in_doubt=bool(doubts))
-        selection = form.likeliest(solution.values)
+        selection = form.options.likeliest(solution.values)
         try:
             plan = route(model, Candidate(selection), clock)
         except InDoubt:
-            doubts += excluding(form, selection)
+            doubts += excluding(form.options, selection)
             continue
         if plan.cost < np.inf:
             return Finding(rules, Candidate(selection, plan.prices))
-        rules += cutter.ruling_out(selection, plan.rays[0]) if plan.rays else excluding(form, selection)
+        rules += (
+            benders.ruling_out(selection, plan.rays[0]) if plan.rays else excluding(form.options, selection)
+        )
     return Finding(rules)
 
 
 def by_whole_programs(model: Model, split: Finding, effort: int, clock: Clock) -> Finding:
     """A large program is first tried on the selection that has a split routing, if there is one."""
     merged = merge_demands(model.form)
-    undecided = Finding(split.rules)
+    undecided = Finding(split.known)
     # A large program cannot be stopped by counted work before its first node, so it waits its turn.
     largest = SMALL * effort**2 if has_sourcing(model.form) else SMALL
     if merged.size > largest:

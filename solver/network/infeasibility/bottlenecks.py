@@ -7,9 +7,10 @@ import pandas as pd
 
 from ....schemas.amounts import amount
 from ....schemas.outcome import Cause
-from ...causes import Names, listing, occasion, subject, united
-from ...clock import Clock
-from ..form.arrays import BLOCK, Array, Form
+from ...common.arrays import Array
+from ...common.causes import Names, listing, occasion, subject, united
+from ...common.clock import Clock
+from ..form.arrays import BLOCK, Form
 from .merging import is_firm
 from .naming import names_of
 from .reach import Reach, ruled_out

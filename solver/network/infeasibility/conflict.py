@@ -6,9 +6,9 @@ import numpy as np
 
 from ....schemas.amounts import amount
 from ....schemas.outcome import Cause
-from ...causes import MOST_IN_CONFLICT, NEAR_MISS, in_conflict, listing, subject, united
-from ...clock import Clock
-from ...programs import solve_integer
+from ...common.causes import MOST_IN_CONFLICT, NEAR_MISS, in_conflict, listing, subject, united
+from ...common.clock import Clock
+from ...common.programs import solve_integer
 from ..form.arrays import Form
 from ..form.whole_mip import WholeMip
 from .elastic import LOWER, UPPER, Side, lifted

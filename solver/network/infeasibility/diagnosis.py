@@ -1,17 +1,22 @@
 """Whether a plan exists, and if not, why: plain causes first, then each limit in turn, then a conflict."""
 
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ....schemas.outcome import Cause
 from ....schemas.problems import InputError, Problem
-from ...causes import NEAR_MISS, fewest
-from ...clock import Clock
-from ..form.arrays import Array, Form
-from ..form.rules import Rules
-from ..model import Model, model_of
-from .any_plan import Finding, any_plan
+from ...common.arrays import Array
+from ...common.causes import NEAR_MISS, fewest
+from ...common.clock import Clock
+from ...common.rules import Rules
+from ...methods.parts import Feasibility, Finding, Standing
+from ...methods.plans import Work
+from ..form.arrays import Form
+from ..model.building import Model, model_of
+from .any_plan import any_plan
 from .bottlenecks import shortfall_cause
 from .conflict import conflict_cause
 from .elastic import lifted
@@ -22,6 +27,7 @@ from .reach import Reach
 from .requirements import Requirement, limits_of
 from .shortfalls import Shortfalls
 
+MOST_RULES = 300  # that the searches keep to; each slows every move
 ITERATIONS = 6  # of the planning that looks for a limit's nearest value
 AIMING_EFFORTS = 4, 7, 10, 20, 40, 80  # at which a large case with no plan yet aims at its limits
 SPLIT_EFFORT = 5  # for whether a split plan exists, which only adds a sentence
@@ -35,6 +41,24 @@ UNROUTABLE = Problem(
     "No plan could be found to full accuracy, nor proved impossible: the numbers differ too much in size."
     " Look for quantities, capacities or rates that are far smaller or larger than the rest."
 )
+
+
+class NetworkFeasibility(Feasibility):
+    def __init__(self, model: Model, planner: Planner | None) -> None:
+        self.rules, self.planner, self.inquiries = model.rules, planner, 0
+
+    def inquiry(self, standing: Standing, model: Model) -> Work:
+        cost = np.minimum(standing.root.survey.reduced_cost, model.space.usual_cost)
+        return partial(inquire, self.rules, cost, self.inquiries + 1, self.planner)
+
+    def keep(self, finding: Finding) -> None:
+        self.rules = finding.known
+        self.inquiries += 1
+
+    def learn(self, plans: list[Any], heuristics: list[Any], model: Model, clock: Clock) -> None:
+        for heuristic in heuristics:
+            if heuristic.learnt and len(self.rules) < MOST_RULES:
+                self.rules = (self.rules + heuristic.learnt).without_repeats()
 
 
 def inquire(

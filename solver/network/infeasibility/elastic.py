@@ -6,8 +6,9 @@ from typing import TypeVar
 import numpy as np
 from scipy.sparse import hstack
 
-from ...programs import Program
-from ..form.arrays import Array, Form
+from ...common.arrays import Array
+from ...common.programs import Program
+from ..form.arrays import Form
 from ..form.sparse import linked
 
 WithRows = TypeVar("WithRows", Program, Form)

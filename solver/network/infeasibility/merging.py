@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..form.arrays import BLOCK, LIMITS, Array, Form
+from ...common.arrays import Array
+from ..form.arrays import BLOCK, LIMITS, Form
 from ..form.whole_mip import WholeMip, whole_mip
 
 SMALL = 6000  # columns of a program that branching is likely to settle in seconds
@@ -29,7 +30,7 @@ class Merged:
         return replace(mip, program=replace(mip.program, cost=np.zeros(len(mip.program.cost))))
 
     def only(self, selection: Array) -> "Merged":
-        options = replace(self.form.options, allowed=self.form.chosen(selection) > 0)
+        options = replace(self.form.options, allowed=self.form.options.chosen(selection) > 0)
         return replace(self, form=replace(self.form, options=options))
 
 

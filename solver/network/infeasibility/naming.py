@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...causes import Names
+from ...common.causes import Names
 from ..form.arrays import Form
 
 

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
 from ....schemas.amounts import amount
 from ....schemas.outcome import Cause
-from ...causes import nearest_value, occasion, united
-from ...clock import Clock
-from ...method import Method
-from ...programs import solve_integer, solve_linear
-from ..form.arrays import TIME, TOLERANCE, Array, Form
+from ...common.arrays import TOLERANCE, Array
+from ...common.causes import nearest_value, occasion, united
+from ...common.clock import Clock
+from ...common.programs import solve_integer, solve_linear
+from ...methods.method import Method
+from ..form.arrays import TIME, Form
 from ..form.whole_mip import WholeMip
 from ..routing.exact import Candidate
 from .elastic import LOWER, Side, lifted, stretched, with_fixed
@@ -20,7 +20,7 @@ from .merging import SMALL, merge_demands
 from .naming import names_of
 from .requirements import Requirement
 
-Planner = Callable[[Form], Any]  # makes the method that plans a form, and that asks for no causes
+Planner = Callable[[Form], Method]  # makes the method that plans a form, and that asks for no causes
 NODES = 20_000  # many, since this figure is the one that the planner will act on
 CLOSE = 1e-6  # relative: a bound this near to a value proves it
 
@@ -70,7 +70,7 @@ def by_planning(form: Form, limit: Requirement, planner: Planner, iterations: in
     plan_here(method, iterations, clock)
     is_infeasible = method.finished == "infeasible"
     least = np.inf if is_infeasible else method.lower_bound + offset - side.sign * limit.stated
-    if (plan := method.best) is None:
+    if (plan := method.incumbent) is None:
         return Nearest(least)
     activity = form.activity(plan.selection, plan.columns, plan.amounts)
     over = side.sign * (activity[side.rows] * side.unit - limit.stated)

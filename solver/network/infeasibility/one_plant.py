@@ -5,8 +5,9 @@ import pandas as pd
 
 from ....schemas.amounts import amount
 from ....schemas.outcome import Cause
-from ...causes import listing, subject
-from ..form.arrays import BLOCK, TOLERANCE, Array, Form
+from ...common.arrays import TOLERANCE, Array
+from ...common.causes import listing, subject
+from ..form.arrays import BLOCK, Form
 from ..form.whole_mip import GROUP
 from .merging import is_firm
 from .naming import names_of

@@ -8,8 +8,9 @@ import pandas as pd
 
 from ....schemas.amounts import amount
 from ....schemas.outcome import Cause
-from ...causes import MOST_OF_A_KIND, Names, listing, subject, united
-from ..form.arrays import BLOCK, GOODS, Array, Form
+from ...common.arrays import Array
+from ...common.causes import MOST_OF_A_KIND, Names, listing, subject, united
+from ..form.arrays import BLOCK, GOODS, Form
 from .merging import is_firm
 from .naming import names_of
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.amounts import amount
-from ...causes import Names, occasion, subject
+from ...common.causes import Names, occasion, subject
 from ..form.arrays import BLOCK, Form
 from ..form.whole_mip import WholeMip
 from .elastic import LOWER, UPPER, Side

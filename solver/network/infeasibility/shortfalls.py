@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...clock import Clock
-from ...programs import Program, solve_integer, solve_linear
-from ..form.arrays import TOLERANCE, Array, Form
+from ...common.arrays import TOLERANCE, Array
+from ...common.clock import Clock
+from ...common.programs import Program, solve_integer, solve_linear
+from ..form.arrays import Form
 from ..form.sparse import connected_parts
 from .elastic import LOWER, UPPER, Side, lifted, proved_bound, stretched, with_fixed
 from .merging import SMALL, is_firm, merge_demands, with_split_sourcing, without_limits

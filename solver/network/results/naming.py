@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.catalog import kind_of
-from ..form.arrays import Array, Form
+from ...common.arrays import Array
+from ...common.options import spelt
+from ..form.arrays import Form
 
 
 def named(form: Form, table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
@@ -15,8 +17,7 @@ def named(form: Form, table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
             continue
         values = table[column] if column in table else pd.Series(np.nan, table.index)
         if (kind := kind_of(column)) in form.names:
-            codes = values.fillna(-1).to_numpy(int)
-            result[column] = form.names[kind].astype("str").array.take(codes, allow_fill=True)
+            result[column] = spelt(form.names[kind], values.fillna(-1).to_numpy(int))
         else:
             result[column] = pd.array(values, dtype="str") if column == "kind" else values.to_numpy(float)
     return pd.DataFrame(result)
@@ -28,22 +29,6 @@ def stacked(parts: list[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
 
 def options_table(form: Form, options: Array) -> pd.DataFrame:
     return pd.DataFrame({"plant": form.options.plant[options], "variant": form.options.variant[options]})
-
-
-def built(form: Form, selection: Array) -> Array:
-    """The options that are variants."""
-    return selection[form.options.variant[selection] >= 0]
-
-
-def selection_table(form: Form, selection: Array) -> pd.DataFrame:
-    return named(form, options_table(form, built(form, selection)), ["plant", "variant"])
-
-
-def matches(table: pd.DataFrame, other: pd.DataFrame, keys: list[str]) -> Array:
-    """For each line, the position of the other table's line with the same names, or -1."""
-    theirs = other.reindex(columns=keys).astype("str")
-    theirs = theirs.assign(position=np.arange(len(other))).drop_duplicates(keys)
-    return table[keys].astype("str").merge(theirs, "left", on=keys)["position"].fillna(-1).to_numpy(int)
 
 
 def weight_of(form: Form, table: pd.DataFrame) -> Array:

@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from ..form.arrays import BLOCK, SITE, TIME, Array, Form
+from ...common.arrays import Array
+from ...common.options import selection_table
+from ..form.arrays import BLOCK, SITE, TIME, Form
 from ..form.coding import taken
 from ..form.first_prices import shortage_costs
 from ..routing.exact import Plan
-from .naming import built, named, options_table, selection_table, stacked, weight_of
+from .naming import named, options_table, stacked, weight_of
 
 COST_KINDS = {
     "production": "production",
@@ -40,13 +42,13 @@ def iteration_tables(form: Form, routed: Plan, selection: Array | None) -> dict[
         "shipments": amounts_table(form, routed, "shipments"),
         "coefficients": named(form, sites.table.assign(mu=price[sites.span]), [*SITE, "mu"]),
         "prices": named(form, demands.table.assign(v=price[demands.span]), ["customer", *BLOCK, "v"]),
-        "selection": selection_table(form, np.zeros(0, int) if selection is None else selection),
+        "selection": selection_table(form.options, form.names, selection),
     }
 
 
 def plan_tables(form: Form, plan: Plan) -> dict[str, pd.DataFrame]:
     return {
-        "selection": selection_table(form, plan.selection),
+        "selection": selection_table(form.options, form.names, plan.selection),
         **{kind: amounts_table(form, plan, kind) for kind in form.reported},
         "prices": prices_table(form, plan),
         "costs": costs_table(form, plan),
@@ -64,7 +66,7 @@ def prices_table(form: Form, plan: Plan) -> pd.DataFrame:
 
 def priced_lines(form: Form, plan: Plan) -> list[tuple[str, pd.DataFrame]]:
     price = true_prices(form, plan)
-    is_chosen = form.chosen(plan.selection) > 0
+    is_chosen = form.options.chosen(plan.selection) > 0
     rent = abs(price) * binding(form, plan) / form.row_unit
     rows = {kind: family.table.assign(price=rent[family.span]) for kind, family in form.rows.items()}
     demand = form.rows["demand"]
@@ -106,7 +108,7 @@ def capacity_rents(form: Form, price: Array, is_chosen: Array) -> pd.DataFrame:
 
 def costs_table(form: Form, plan: Plan) -> pd.DataFrame:
     """`discounted` is weighted by probability too, and sums to the total."""
-    chosen = built(form, plan.selection)
+    chosen = form.options.built(plan.selection)
     variants = options_table(form, chosen).assign(quantity=1.0)
     measure_cost = form.options.measure_cost[chosen]
     fixed = paid(variants, form.options.fixed_cost[chosen] - measure_cost).assign(kind="fixed")

@@ -1,7 +1,7 @@
 """The inverse of the basis as a product of etas, each of which swaps one column into one place."""
 
+from ...common.arrays import Array
 from ...machine_code.jit import step
-from ..form.arrays import Array
 from .tableau_kernel import FAILED, Tableau, add_against_key, add_entries, seat
 
 DUST = 1e-14  # an entry this small is rounding

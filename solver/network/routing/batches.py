@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..form.arrays import BLOCK
-from ..model import Model
+from ..model.building import Model
 
 MOST_JOBS = 8  # a task costs milliseconds, which is more than a small piece does
 MOST_NAMED = 4  # products in a label, before it gives only the first and the last

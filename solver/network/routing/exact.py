@@ -6,11 +6,12 @@ from zlib import crc32
 
 import numpy as np
 
-from ...clock import Clock, OutOfTime
-from ..form.arrays import TOLERANCE, Array, Form
-from ..model import Model
-from .building import with_slack
-from .loading_kernel import Piece, Request
+from ...common.arrays import TOLERANCE, Array
+from ...common.clock import Clock, OutOfTime
+from ..form.arrays import Form
+from ..model.building import Model
+from ..model.linear import Piece, with_slack
+from .loading_kernel import Request
 from .router import FEASIBLE, Prices, Router, begin_at, choose, new_request
 from .tableau_kernel import INFEASIBLE, SOLVED, WORKING
 
@@ -82,6 +83,10 @@ class Plan:
     @property
     def selection(self) -> Array:
         return self.candidate.selection
+
+    @property
+    def again(self) -> Candidate:
+        return replace(self.candidate, prices=self.prices)
 
 
 def route(model: Model, candidate: Candidate, clock: Clock) -> Plan:
@@ -209,7 +214,7 @@ def checked(form: Form, router: Router, request: Request) -> tuple[Array, Array]
 
 def rows_hold(form: Form, selection: Array, columns: Array, amounts: Array) -> Array:
     """[row]: whether it is met to within ACCURACY of what passes through it."""
-    matrix, z = form.matrix[:, columns], form.chosen(selection)
+    matrix, z = form.matrix[:, columns], form.options.chosen(selection)
     activity = matrix @ amounts + form.use @ z
     both_ways = abs(matrix) @ amounts + abs(form.use) @ z
     return np.maximum(form.low - activity, activity - form.high) <= ACCURACY * both_ways / 2

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import fields
+from ...common.arrays import Array
 from ...machine_code.jit import kernel, signed, step
-from ..form.arrays import LANE_ENDS, Array
+from ..form.arrays import LANE_ENDS
+from ..model.linear import Linear, Piece
 from .simplex_kernel import STALE
 from .tableau_kernel import INFEASIBLE, WORKING, Tableau
 
@@ -14,43 +15,6 @@ OFF = -2  # in a basis: the row was switched off
 UNSUPPLIED = 1e100  # the price at a site that nothing is known to supply
 SUPPLIED = UNSUPPLIED**0.5  # a price above this rests on such a site, at any rate of use
 SUPPLY_STAGES = 3  # a receipt, its site, and what the site makes or stores
-
-# always       the row holds whatever is chosen
-# keyed        it is a demand that the tableau keeps out of its rows
-# start, end   a site's shipments
-# shortage     a demand's column for what goes unmet, or -1
-# lanes        how many shipments a demand has
-# low, high    the row's ends, made finite
-ROW_FACTS = fields("always keyed start end shortage lanes", "low high")
-
-
-class Linear(NamedTuple):
-    """The form, as routing reads it."""
-
-    rows: Array
-    start: Array  # [column]: of its entries
-    row: Array
-    value: Array
-    cost: Array
-    lower: Array
-    upper: Array
-    owner: Array
-    lane_demand: Array
-    use_start: Array  # [option]
-    use_row: Array
-    use_value: Array
-    widest_lane: int  # the most entries that a shipment has
-
-
-class Piece(NamedTuple):
-    rows: Array
-    demands: Array  # those that are keyed
-    owned: Array  # columns
-    free: Array  # columns with no owner, but for those of keyed demands
-
-    @property
-    def every_row(self) -> Array:
-        return np.r_[self.rows, self.demands]
 
 
 class Request(NamedTuple):
@@ -146,7 +110,7 @@ def load_columns(linear: Linear, piece: Piece, request: Request, tableau: Tablea
 
 
 @step
-def cheapest_supply(tableau: Tableau) -> None:
+def offer_supply(tableau: Tableau) -> None:
     """For each fresh row, the price at which a first column would bring goods to it.
 
     Until the basis is factored, a row's `members` says that it is fresh, and its `value` holds that price.
@@ -175,7 +139,7 @@ def price_fresh_rows(linear: Linear, request: Request, tableau: Tableau) -> None
         row.value, row.head = UNSUPPLIED, -1
         fresh += row.members
     for _ in range(SUPPLY_STAGES if fresh else 0):
-        cheapest_supply(tableau)
+        offer_supply(tableau)
         tableau.state[0].work += 6 * tableau.state[0].columns
     for index in range(tableau.state[0].rows):
         if rows[index].value < SUPPLIED:

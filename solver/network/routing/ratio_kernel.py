@@ -5,8 +5,8 @@ On the way, columns flip to their other bound and customers switch to another pl
 
 import numpy as np
 
+from ...common.arrays import Array
 from ...machine_code.jit import step
-from ..form.arrays import Array
 from .basis_kernel import LEAST_PIVOT
 from .tableau_kernel import NOISE, Tableau, add_entries
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..form.arrays import Array
-from .loading_kernel import OFF, Linear, Piece, Request, load
+from ...common.arrays import Array
+from ..model.linear import Linear, Piece
+from .loading_kernel import OFF, Request, load
 from .simplex_kernel import MOST_UPDATES, improve
 from .tableau_kernel import BREAK, COLUMN, DEMAND, ETA, ROW, STATE, Tableau
 

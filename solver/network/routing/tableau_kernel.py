@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import fields
+from ...common.arrays import Array, fields
 from ...machine_code.jit import step
-from ..form.arrays import Array
 
 WORKING, SOLVED, INFEASIBLE, FAILED = range(4)
 NOISE = 1e-13  # relative: a reduced cost below this has no sign

@@ -1,18 +1,19 @@
-"""One search: simulated annealing in ever longer coolings, from a dive and from the best plan in turn."""
+"""Simulated annealing as a primal heuristic: ever longer coolings, from a dive and the incumbent in turn."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ...clock import Clock
-from ..bound.ascent import Climber
-from ..form.arrays import Array
-from ..form.rules import Rules
-from ..model import Model
+from ...common.arrays import Array
+from ...common.clock import Clock
+from ...common.rules import Rules
+from ...methods.parts import Heuristic, Standing
+from ..bound.dual import NetworkDual
+from ..model.building import Model
 from ..routing.exact import Candidate
+from ..routing.router import Prices
 from .dive import dive, prices_for, rounded
-from .guide import Guide
-from .walker import Walker
+from .walker import Guide, Walker
 
 HOT, COLD = 0.4, 0.04  # a cooling's first and last temperatures, in units of the gap for each plant at work
 # The gap, as a share of the usual cost, is held between these. The last is a guess for when there is no plan.
@@ -23,10 +24,10 @@ MOST_MENDINGS = 60  # of one fresh selection
 FRESH_WORK = 1_000_000  # steps that Python takes over a fresh selection
 
 
-class Searcher:
+class Searcher(Heuristic):
     def __init__(self, seed: np.random.SeedSequence, first_length: float) -> None:
         self.entropy = seed.generate_state(2).tolist()
-        self.work = self.jobs = self.coolings = 0
+        self.spent = self.jobs = self.coolings = 0
         self.granted = 0.0  # the work of all its jobs
         self.length = first_length / 2  # of this cooling, in steps
         self.begun = -np.inf  # the work at its start
@@ -34,26 +35,36 @@ class Searcher:
         self.found: list[tuple[float, Candidate]] = []  # in the last job, cheapest first
         self.learnt: Rules | None = None
 
+    @property
+    def work(self) -> int:
+        return self.spent
+
+    def guide(self, standing: Standing, model: Model) -> Guide:
+        root, best = standing.root, standing.incumbent
+        start, cost = (Candidate(best.selection, best.prices), best.cost) if best else (None, np.inf)
+        prices = Prices.cold(root.survey.row_prices)
+        return Guide(root, prices, start, cost, model.undominated, standing.rules + root.covers)
+
     def search(self, guide: Guide, work: float, model: Model, clock: Clock) -> "Searcher":
         self.jobs += 1
         self.found = []
         # In a large case one dive can outlast a job. What it overran comes off the next ones.
         self.granted += work
-        work = self.granted - self.work
+        work = self.granted - self.spent
         if work <= 0:
             return self
         walker = Walker(model, guide, np.random.default_rng([*self.entropy, self.jobs]), clock)
         self.rescale(walker)
-        if self.standing and self.work - self.begun < self.length:
+        if self.standing and self.spent - self.begun < self.length:
             walker.place(self.standing)
         while walker.work < work and not clock.expired():
-            cooled = (self.work + walker.work - self.begun) / self.length
+            cooled = (self.spent + walker.work - self.begun) / self.length
             if cooled >= 1 or not walker.is_placed:
                 self.reheat(walker)
             elif walker.step(walker.unit * HOT * (COLD / HOT) ** cooled):
                 self.keep(walker)
         self.standing = walker.candidate if walker.is_placed else None
-        self.work += walker.work
+        self.spent += walker.work
         self.learnt = walker.learnt
         return self
 
@@ -64,7 +75,7 @@ class Searcher:
         root, usual = walker.guide.root, walker.model.space.usual_cost
         cost, best = self.best_known(walker.guide)
         gap = np.clip((cost - root.node.bound) / usual, LEAST_GAP, MOST_GAP) if best else GUESSED_GAP
-        at_work = (root.share * walker.model.form.options.works).sum()
+        at_work = (root.node.share * walker.model.form.options.works).sum()
         walker.favour(gap * usual / max(at_work, 1))
 
     def reheat(self, walker: Walker) -> None:
@@ -75,7 +86,7 @@ class Searcher:
         if best and not walker.is_placed:
             walker.place(best)
         self.rescale(walker)
-        self.begun = self.work + walker.work
+        self.begun = self.spent + walker.work
         self.length = min(2 * self.length, LONGEST)
         self.coolings += 1
 
@@ -84,27 +95,26 @@ class Searcher:
         root, allowed = walker.guide.root, walker.guide.allowed
         walker.spent += FRESH_WORK
         if not root.steady:
-            return rounded(walker.model.form, root.share, allowed)
-        climber = Climber(walker.model, root.cuts)
-        selection = dive(
-            climber, replace(root.node, allowed=allowed), root.share, walker.random, walker.clock
-        )
-        walker.spent += climber.work
+            return rounded(walker.model.form, root.node.share, allowed)
+        dual = NetworkDual(walker.model)
+        dual.price_cuts(root.cuts)
+        selection = dive(dual, replace(root.node, allowed=allowed), walker.random, walker.clock)
+        walker.spent += dual.work
         return selection
 
     def enter(self, walker: Walker, selection: Array) -> None:
         """Mend the selection until it can be routed, for as long as each failure teaches a new rule."""
-        climber = Climber(walker.model)
+        dual = NetworkDual(walker.model)
         for _ in range(MOST_MENDINGS):
             selection = walker.mended(selection)
             if walker.clock.expired() or not walker.model.rules.hold(selection):
                 break
             known = len(walker.learnt)
-            if walker.place(Candidate(selection, prices_for(climber, walker.guide.root.plain, selection))):
+            if walker.place(Candidate(selection, prices_for(dual, walker.guide.root.uncut, selection))):
                 self.keep(walker)
             if walker.is_placed or len(walker.learnt) == known:
                 break
-        walker.spent += climber.work
+        walker.spent += dual.work
 
     def keep(self, walker: Walker) -> None:
         if len(self.found) < ELITE or walker.cost < self.found[-1][0]:

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import fields
+from ...common.arrays import Array, fields
 from ...machine_code.jit import kernel, signed, step
 from ...machine_code.simd import WIDTH, full, greatest, load, store, total, where
-from ..form.arrays import Array
 
 PAIRED = 0.6  # the share of the tries that change a plant and one like it together
 OPPOSED = 0.85  # the share of those in which one closes as the other opens

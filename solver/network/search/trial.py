@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...clock import Clock
-from ..form.arrays import Array
-from ..model import Model
+from ...common.arrays import Array
+from ...common.clock import Clock
+from ..model.building import Model
 from ..routing.exact import MOST_PIVOTS, has_many_lanes
 from ..routing.router import Prices, Router, begin_at, choose, new_request
 from ..routing.tableau_kernel import INFEASIBLE, WORKING

@@ -1,25 +1,26 @@
-"""A walk among routable selections. Each routing adds a cut or a rule, which guide the next moves."""
+"""A walk among routable selections. Each routing adds a Benders cut, and the cuts guide the next moves."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ...clock import Clock
+from ...common.arrays import Array
+from ...common.clock import Clock
+from ...common.rules import Rules, mend
+from ...lagrangian.root import Root
 from ...machine_code.simd import WIDTH
-from ..bound.cuts import Cutter
-from ..form.arrays import Array
-from ..form.rules import Rules, mend
-from ..model import Model
+from ..bound.benders import Benders
+from ..model.building import Model
 from ..routing.exact import Candidate
 from ..routing.router import EVERY_LANE, Prices
-from .guide import Guide
 from .move_kernel import KNOWN, WALK, Moves, find_move
 from .trial import CALL_WORK, Trial
 
 CUTS, RULES = 64, 64  # remembered at a time
 REMEMBERED = 1 << 16  # selections
 NO_CUT, KEYS = -1e300, 2**62  # a constant that never binds, and the range of the options' random keys
-MOST_DRAWN = 20  # times as often as an option with much regret, for one with none
+MOST_DRAWN = 20  # times as often as an option with much reduced cost, for one with none
 BLEND = 0.5  # the bound's share in the prices of a second cut, which holds up better far from the selection
 
 THINKING = 0.25  # work on finding a move, for each step that routing one takes
@@ -31,6 +32,16 @@ LEAST_CAUTION, MOST_CAUTION = 1.0, 20.0  # each move's is drawn between them: wi
 MENDING_CAUTION = 0.15  # low, since mending may have to change many plants
 HEAT = 0.3  # the first temperature of the search for a move
 OVERRUN = 0.3  # a trial goes on this far past the threshold, since its prices then make a better cut
+
+
+@dataclass(frozen=True)
+class Guide:
+    root: Root
+    first_prices: Prices
+    best: Candidate | None
+    cost: float  # of the incumbent: infinite while there is none
+    allowed: Array
+    rules: Rules
 
 
 def whole_vectors(count: int) -> int:
@@ -71,7 +82,7 @@ class Walker:
     def __init__(self, model: Model, guide: Guide, random: np.random.Generator, clock: Clock) -> None:
         self.model, self.guide, self.random, self.clock = model, guide, random, clock
         self.trial = Trial(model, clock)
-        self.cutter = Cutter(model)
+        self.benders = Benders(model)
         self.moves = new_moves(model, random)
         self.walk: Any = self.moves.walk[0]
         self.cuts_made = self.rules_made = self.spent = 0
@@ -79,12 +90,12 @@ class Walker:
         self.tries = LEAST_TRIES
         self.cost, self.prices = np.inf, guide.first_prices  # of the selection at which it stands
         self.learnt = guide.rules[:0]
-        self.add_cut(guide.root.constant, guide.root.worth)
+        self.add_cut(guide.root.survey.constant, guide.root.survey.worth)
         self.add_rules(guide.rules)
 
     @property
     def work(self) -> int:
-        return int(self.walk["work"]) + self.trial.work + self.cutter.work + self.spent
+        return int(self.walk["work"]) + self.trial.work + self.benders.work + self.spent
 
     @property
     def is_placed(self) -> bool:
@@ -113,21 +124,21 @@ class Walker:
 
     def learn_rule(self, selection: Array, trial: Trial) -> None:
         if trial.blocked is not None:
-            rule = self.cutter.ruling_out(selection, trial.blocked.ray())
+            rule = self.benders.ruling_out(selection, trial.blocked.ray())
             if rule.limit[0] < 0:  # the other sort only excludes the selection, and may be a trial's mistake
                 self.learnt += rule
                 self.add_rules(rule)
 
     def learn_cuts(self, selection: Array, prices: Prices, blends: tuple[float, ...]) -> None:
-        price = self.cutter.completed(prices.price, self.cutter.is_on(selection), 1.0)
+        price = self.benders.completed(prices.price, self.benders.is_on(selection), 1.0)
         for blend in blends:
-            self.add_cut(*self.cutter.weigh(price + blend * (self.guide.root.plain.price - price), 1.0))
+            self.add_cut(*self.benders.weigh(price + blend * (self.guide.root.uncut.price - price), 1.0))
 
     def favour(self, unit: float) -> None:
-        """Draw an option the more often, the less that the bound regrets it."""
+        """Draw an option the more often, the less that the bound reduced costs it."""
         self.unit = unit
-        regret = np.clip(self.guide.root.regret / unit, 0, MOST_DRAWN)
-        times = 1 + np.round((MOST_DRAWN - 1) / (1 + regret**2))
+        reduced_cost = np.clip(self.guide.root.survey.reduced_cost / unit, 0, MOST_DRAWN)
+        times = 1 + np.round((MOST_DRAWN - 1) / (1 + reduced_cost**2))
         promising = np.repeat(np.arange(len(times)), times.astype(int) * self.guide.allowed)
         first = np.searchsorted(self.moves.plant[promising], np.arange(self.model.form.plants + 1))
         self.moves = self.moves._replace(promising=promising, promising_first=first)
@@ -156,7 +167,9 @@ class Walker:
         self.spent += MENDING_WORK
         if self.look_around(np.inf, MENDING_CAUTION, MOST_TRIES) and rules.hold(self.moves.found):
             return self.moves.found.copy()
-        return mend(self.model.form, selection, rules, self.guide.root.regret, self.guide.allowed)
+        return mend(
+            self.model.form.options, selection, rules, self.guide.root.survey.reduced_cost, self.guide.allowed
+        )
 
     def take(self, selection: Array, cost: float, prices: Prices) -> None:
         self.moves.selection[:] = selection

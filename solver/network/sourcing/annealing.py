@@ -5,16 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import records
-from ...clock import Clock
-from ..form.arrays import Array
+from ...common.arrays import Array, records
+from ...common.clock import Clock
 from .annealing_kernel import CAPACITY, LINK, LOAD, LONGEST_CHAIN, PERIOD, WALK, Board, anneal
 
-HOT, COOLING = 0.5, 2.0  # the first temperature, in usual regrets. It falls by a factor of e ** COOLING.
+HOT, COOLING = (
+    0.5,
+    2.0,
+)  # the first temperature, in usual reduced costs. It falls by a factor of e ** COOLING.
 GROUP_LINKS, PLANT_LINKS = 1, 4  # kept beside the starting ones, on average: for each group and each plant
 SWEEPS, MOST_SWEEPS = 20, 1000  # how often each link is drawn: at first, and at most. Each try doubles it.
-TIED = 1e-9  # of a link's cost: a regret below this is rounding
-TIED_REGRET = 0.01  # of the usual cost: stands in for the usual regret when all links tie
+TIED = 1e-9  # of a link's cost: a reduced cost below this is rounding
+TIED_REDUCED_COST = 0.01  # of the usual cost: stands in for the usual reduced cost when all links tie
 BREADTHS = 1.0, 1.5, 2.0  # tries take turns to keep so many times the usual number of links
 AT_A_TIME = 1000  # periods between looks at the clock
 SETUP_WORK, LINK_WORK = 250_000, 60  # steps in Python: in all, and for each link
@@ -27,7 +29,7 @@ class Choices:
     group: Array
     plant: Array
     cost: Array
-    regret: Array  # what the bound says that using it loses
+    reduced_cost: Array  # what the bound says that using it loses
     loads: Any  # [link, capacity], CSR
     room: Array  # [capacity]
     rent: Array
@@ -38,7 +40,7 @@ class Choices:
             group=np.unique(self.group[links], return_inverse=True)[1],
             plant=self.plant[links],
             cost=self.cost[links],
-            regret=self.regret[links],
+            reduced_cost=self.reduced_cost[links],
             loads=self.loads[links][:, capacities],
             room=self.room[capacities],
             rent=self.rent[capacities],
@@ -53,20 +55,20 @@ class Annealed:
 
 
 def annealed(choices: Choices, start: Array, tries: int, seed: int, clock: Clock) -> Annealed:
-    """From the links in `start`, among those with the least regret. After more tries it runs for longer."""
+    """From the links in `start`, among those of least reduced cost. After more tries it runs for longer."""
     plants = len(np.unique(choices.plant))
     kept = shortlist(choices, start, plants, BREADTHS[tries % len(BREADTHS)])
     board = new_board(choices, kept, np.searchsorted(kept, start))
     sweeps = min(SWEEPS * 2**tries, MOST_SWEEPS)
     periods = int(sweeps * len(board.movable) / PERIOD) + 1
-    heat(board, choices.rent, usual_regret(choices, plants), periods, seed)
+    heat(board, choices.rent, usual_reduced_cost(choices, plants), periods, seed)
     if len(board.movable):
         for done in range(0, periods, AT_A_TIME):
             anneal(board, min(periods - done, AT_A_TIME))
             if clock.expired():
                 break
     walk = board.walk[0]
-    work = int(walk["work"]) + SETUP_WORK + LINK_WORK * len(choices.regret)
+    work = int(walk["work"]) + SETUP_WORK + LINK_WORK * len(choices.reduced_cost)
     if walk["best"] == np.inf:
         return Annealed(np.inf, kept[board.current], work)
     links = kept[board.best]
@@ -74,29 +76,29 @@ def annealed(choices: Choices, start: Array, tries: int, seed: int, clock: Clock
 
 
 def shortlist(choices: Choices, start: Array, plants: int, breadth: float) -> Array:
-    """The starting links, and those with the least regret."""
+    """The starting links, and those with the least reduced cost."""
     groups = len(start)
-    regret = choices.regret.copy()
-    regret[start] = -np.inf
+    reduced_cost = choices.reduced_cost.copy()
+    reduced_cost[start] = -np.inf
     wanted = int(groups + breadth * (GROUP_LINKS * groups + PLANT_LINKS * plants))
-    return np.sort(np.argsort(regret, kind="stable")[:wanted])
+    return np.sort(np.argsort(reduced_cost, kind="stable")[:wanted])
 
 
-def heat(board: Board, rent: Array, regret: float, periods: int, seed: int) -> None:
-    """An overrun by a usual load starts at its rent, plus the usual regret."""
+def heat(board: Board, rent: Array, reduced_cost: float, periods: int, seed: int) -> None:
+    """An overrun by a usual load starts at its rent, plus the usual reduced cost."""
     walk = board.walk[0]
     walk["random"] = seed
-    walk["temperature"] = HOT * regret
+    walk["temperature"] = HOT * reduced_cost
     walk["cooling"] = 1 / (1 + COOLING / periods)
     usual_load = abs(board.loads["amount"]).mean() if len(board.loads) else 1
-    board.capacities["penalty"] = rent + regret / usual_load
+    board.capacities["penalty"] = rent + reduced_cost / usual_load
 
 
-def usual_regret(choices: Choices, plants: int) -> float:
+def usual_reduced_cost(choices: Choices, plants: int) -> float:
     """Packing each plant tightly takes a few links beside the best ones, so theirs sets the scale."""
-    others = np.sort(choices.regret[choices.regret > TIED * abs(choices.cost)])
+    others = np.sort(choices.reduced_cost[choices.reduced_cost > TIED * abs(choices.cost)])
     if not len(others):
-        return float(abs(choices.cost).mean() * TIED_REGRET or 1.0)
+        return float(abs(choices.cost).mean() * TIED_REDUCED_COST or 1.0)
     return float(others[: 2 * plants + 1].mean())
 
 

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import fields
+from ...common.arrays import Array, fields
 from ...machine_code.jit import kernel, signed, step
-from ..form.arrays import Array
 
 LINK = fields("group plant start end", "cost")  # start, end: its loads
 LOAD = fields("capacity", "amount")

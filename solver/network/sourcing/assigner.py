@@ -1,24 +1,29 @@
-"""Turning the split searches' selections into plans, and trying the most promising again for longer."""
+"""A primal heuristic for single sourcing: it assigns the customers under each promising selection."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...clock import Clock
-from ..form.arrays import Array
+from ...common.arrays import Array
+from ...common.clock import Clock
+from ...common.rules import Rules
+from ...methods.parts import Heuristic, Standing
+from ...methods.plans import Costed
+from ..model.building import Model
 from ..routing.exact import Candidate
 from ..routing.router import Prices
+from ..search.cooling import Searcher
+from ..search.walker import Guide
 from .annealing import annealed
 from .diving import Diver, Routing
 from .linearising import independent_parts, linearised
-from .model import SourcedModel
 
+ASSIGNING = 0.15  # work beside the split problem's, as a share of that
 DEAD_ENDS = 10  # of a dive, and as many again for each try that its selection has had,
 MOST_DEAD_ENDS = 110  # up to this
 DIVE_EVERY = 3  # One try in so many is a dive alone, which sees every row as it is.
 MOST_KEPT = 20  # selections
 COLUMN_WORK, LINEARISING_WORK = 150, 5e6  # steps to linearise a routing: for each column, and in all
-Costed = tuple[float, Candidate]
 
 
 @dataclass(frozen=True)
@@ -28,17 +33,34 @@ class Prospect:
     tries: int = 0
 
 
-class Assigner:
-    def __init__(self, seed: list[int]) -> None:
-        self.seed, self.jobs = seed, 0
+class Assigner(Heuristic):
+    """It follows a search of the split problem in the same job, so that what that finds is soon a plan."""
+
+    def __init__(self, searcher: Searcher, seed: list[int], searches: int) -> None:
+        self.searcher, self.seed, self.searches, self.jobs = searcher, seed, searches, 0
         self.prospects: dict[bytes, Prospect] = {}
-        self.found: list[Costed] = []  # in the last job
+        self.found = []
+
+    @property
+    def work(self) -> int:
+        return self.searcher.work
+
+    @property
+    def learnt(self) -> Rules | None:
+        return self.searcher.learnt
+
+    def guide(self, standing: Standing, model: Model) -> tuple[Guide, float]:
+        return self.searcher.guide(standing, model), ASSIGNING * standing.work / self.searches
+
+    def search(self, guide: tuple[Guide, float], work: float, model: Model, clock: Clock) -> "Assigner":
+        self.offer(self.searcher.search(guide[0], work, model, clock).found)
+        return self.assign(guide[0].cost, guide[1], model, clock)
 
     def offer(self, offered: list[Costed]) -> None:
         for cost, candidate in offered:
             self.prospects.setdefault(candidate.selection.tobytes(), Prospect(cost, candidate))
 
-    def assign(self, best_cost: float, work: float, model: SourcedModel, clock: Clock) -> "Assigner":
+    def assign(self, incumbent_cost: float, work: float, model: Model, clock: Clock) -> "Assigner":
         """The first try may run past the time limit, or the last search would be for nothing."""
         self.jobs += 1
         self.found = []
@@ -47,29 +69,29 @@ class Assigner:
         every_link = np.ones(len(model.groups.group), bool)
         own_clock = clock.with_grace()
         while True:
-            key = self.most_promising(best_cost)
+            key = self.most_promising(incumbent_cost)
             if key is None or diver.work >= work or own_clock.expired():
                 return self
             prospect = self.prospects.pop(key)
             selection = prospect.start.selection
             prices = prospect.start.prices or Prices.cold(model.first_prices)
-            if not (split := diver.route(selection, every_link, prices, best_cost)):
+            if not (split := diver.route(selection, every_link, prices, incumbent_cost)):
                 continue
             self.prospects[key] = replace(prospect, tries=prospect.tries + 1)
             if found := assignment_for(selection, split, prospect.tries, diver, random, own_clock):
                 self.found.append(found)
-                best_cost = min(best_cost, found[0])
+                incumbent_cost = min(incumbent_cost, found[0])
             own_clock = clock
 
-    def most_promising(self, best_cost: float) -> bytes | None:
+    def most_promising(self, incumbent_cost: float) -> bytes | None:
         """By how far its split cost is below the best plan, for each try. The hopeless are forgotten."""
-        hopeful = [(key, own) for key, own in self.prospects.items() if own.split_cost < best_cost]
+        hopeful = [(key, own) for key, own in self.prospects.items() if own.split_cost < incumbent_cost]
         hopeful.sort(key=lambda pair: pair[1].split_cost)
         self.prospects = dict(hopeful[:MOST_KEPT])
 
         def promise(key: bytes) -> float:
             own = self.prospects[key]
-            return (best_cost - own.split_cost if best_cost < np.inf else 1.0) / (1 + own.tries)
+            return (incumbent_cost - own.split_cost if incumbent_cost < np.inf else 1.0) / (1 + own.tries)
 
         return max(self.prospects, key=promise, default=None)
 
@@ -96,7 +118,7 @@ def annealed_links(
     volume = diver.groups.volumes(split.columns, split.amounts)
     links, choices = linearised(model, selection, split)
     diver.spent += int(LINEARISING_WORK + COLUMN_WORK * len(model.form.cost))
-    order = np.lexsort((choices.regret, -volume[links], choices.group))
+    order = np.lexsort((choices.reduced_cost, -volume[links], choices.group))
     chosen = np.zeros(len(links), bool)
     chosen[order[np.unique(choices.group, return_index=True)[1]]] = True
     for own, part in independent_parts(choices):

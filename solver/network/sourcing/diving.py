@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...clock import Clock
-from ..form.arrays import Array
+from ...common.arrays import Array
+from ...common.clock import Clock
+from ..model.building import Model
 from ..routing.exact import Candidate
 from ..routing.router import Prices
 from ..search.trial import Trial
-from .model import SourcedModel
 
 NEAREST = 10  # lanes for each demand: twice the searches', since tied groups push others further out
 CRUMB = 1e-9  # of a usual demand: less on a link is rounding
@@ -30,7 +30,7 @@ class Routing:
 class Diver:
     """Lasts for one job."""
 
-    def __init__(self, model: SourcedModel, clock: Clock) -> None:
+    def __init__(self, model: Model, clock: Clock) -> None:
         self.model, self.groups = model, model.groups
         self.trial = Trial(model, clock, NEAREST)
         self.spent = 0  # work beside the trial's own

@@ -1,6 +1,6 @@
 """A routed selection as a plain assignment problem: its capacities as they are, and the rest at its prices.
 
-One more unit on a lane is taken to come in by the site's main inlet. The costs are those of the margin, so
+One more unit on a lane is taken to come in by the site's main inflow. The costs are those of the margin, so
 an assignment that is found from them must still be routed.
 """
 
@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_matrix, hstack
 
-from ..form.arrays import Array, Form
+from ...common.arrays import Array
+from ..form.arrays import Form
 from ..form.first_prices import shortage_costs
 from ..form.sparse import connected_parts
+from ..model.building import Model
+from ..model.groups import SLACK, Groups, cheapest_modes, reduced_costs
 from .annealing import Choices
 from .diving import Routing
-from .groups import SLACK, Groups, cheapest_modes, regrets
-from .model import SourcedModel
 
 TIED = 1e-9  # relative: a lane this near the shortage cost is still used
 
@@ -33,33 +34,33 @@ class Capacities:
 class Supply:
     """How the chosen options bring goods to each site."""
 
-    by_site: Any  # [row, row]: the entries of a site's main inlet, which is the one that brings most
+    by_site: Any  # [row, row]: the entries of a site's main inflow, which is the one that brings most
     spare: Array  # [row]
-    rent: Array  # [row]: the least of its inlets'
+    rent: Array  # [row]: the least of its inflows'
 
 
 def supply_of(form: Form, z: Array, amount: Array, price: Array) -> Supply:
     rows = len(price)
-    inlets = np.r_[form.columns["production"].indexes, form.columns["handling"].indexes]
-    inlets = inlets[z[form.owner[inlets]] > 0]
-    inlets = inlets[np.argsort(amount[inlets], kind="stable")]
-    entries = form.matrix[:, inlets]
+    inflows = np.r_[form.columns["production"].indexes, form.columns["handling"].indexes]
+    inflows = inflows[z[form.owner[inflows]] > 0]
+    inflows = inflows[np.argsort(amount[inflows], kind="stable")]
+    entries = form.matrix[:, inflows]
     brought = entries.tocoo()
     home = brought.row[(brought.data > 0) & form.is_row("balance")[brought.row]]
 
     main = np.full(rows, -1)
-    main[home] = np.arange(len(inlets))  # the largest is written last
+    main[home] = np.arange(len(inflows))  # the largest is written last
     fed = np.flatnonzero(main >= 0)
-    by_inlet = csr_matrix((np.ones(len(fed)), (fed, main[fed])), (rows, len(inlets)))
+    by_inflow = csr_matrix((np.ones(len(fed)), (fed, main[fed])), (rows, len(inflows)))
 
     spare = np.zeros(rows)
-    np.add.at(spare, home, form.capacity[inlets] - amount[inlets])
+    np.add.at(spare, home, form.capacity[inflows] - amount[inflows])
     left_over = form.columns["left_over"].span
     spare -= form.matrix[:, left_over] @ amount[left_over]
 
     rent = np.full(rows, np.inf)
-    np.minimum.at(rent, home, entries.T @ price - form.cost[inlets])
-    return Supply(by_inlet @ entries.T, spare, np.where(main >= 0, rent, 0.0))
+    np.minimum.at(rent, home, entries.T @ price - form.cost[inflows])
+    return Supply(by_inflow @ entries.T, spare, np.where(main >= 0, rent, 0.0))
 
 
 def capacities_of(form: Form, z: Array, amount: Array, price: Array, lanes: Array) -> Capacities:
@@ -101,10 +102,10 @@ def link_charges(form: Form, groups: Groups, lanes: Array, price: Array) -> tupl
     return used, np.bincount(link[used], charge[used], count), np.bincount(link[used], is_firm[used], count)
 
 
-def linearised(model: SourcedModel, selection: Array, routing: Routing) -> tuple[Array, Choices]:
+def linearised(model: Model, selection: Array, routing: Routing) -> tuple[Array, Choices]:
     """The links that can serve all of their group, or pay for what they leave short, and their choices."""
     form, groups, price = model.form, model.groups, routing.prices.price
-    z = form.chosen(selection)
+    z = form.options.chosen(selection)
     amount = np.zeros(len(form.cost))
     amount[routing.columns] = routing.amounts
     lanes = fed_lanes(form, z)
@@ -114,7 +115,7 @@ def linearised(model: SourcedModel, selection: Array, routing: Routing) -> tuple
     used, charged, firm = link_charges(form, groups, lanes, price)
     links = np.flatnonzero(firm == np.maximum.reduceat(firm, groups.first)[groups.group])
     group = groups.group[links]
-    regret = regrets(charged[links], group)
+    reduced_cost = reduced_costs(charged[links], group)
     quantity = form.high[form.demand_of(lanes[used])]
     shipped = csr_matrix((quantity, (link[used], used)), (len(groups.group), len(lanes)))
     loads = (shipped @ capacities.use)[links]
@@ -124,7 +125,9 @@ def linearised(model: SourcedModel, selection: Array, routing: Routing) -> tuple
     rent = capacities.rent * ~held_by_split
     taken = capacities.use.T @ amount[lanes]
     room = capacities.spare + taken + SLACK * abs(taken)
-    return links, Choices(group, groups.plant[links], regret - loads @ rent, regret, loads, room, rent)
+    return links, Choices(
+        group, groups.plant[links], reduced_cost - loads @ rent, reduced_cost, loads, room, rent
+    )
 
 
 def independent_parts(choices: Choices) -> Iterator[tuple[Array, Choices]]:

@@ -69,7 +69,7 @@ def sent_away(stage, jobs):
         if not isinstance(job.run, Portable):
             return job.run()
         sent = pickle.dumps((job.run.work, job.run.clock))
-        assert b"Network" not in sent
+        assert b"Model" not in sent
         work, clock = pickle.loads(sent)
         return pickle.loads(pickle.dumps(work(job.run.model, clock)))
 

@@ -8,16 +8,18 @@ import pandas as pd
 import pytest
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 from scipy.optimize import linprog
-from sectorplan.solver.clock import Clock
-from sectorplan.solver.direct.bound.ascent import Bound, Node, Pace
-from sectorplan.solver.direct.bound.root_bound import first_root
+from sectorplan.solver.common.clock import Clock
+from sectorplan.solver.common.rules import Rules
+from sectorplan.solver.direct.bound.dual import DirectDual
+from sectorplan.solver.direct.bound.first_node import first_root
 from sectorplan.solver.direct.model.building import build_model
 from sectorplan.solver.direct.model.lanes import block_demands, freight_matrix
 from sectorplan.solver.direct.routing.pieces import pieces, route
 from sectorplan.solver.direct.routing.plan import total_cost
 from sectorplan.solver.direct.routing.transport_kernel import new_tableau, solve_transport
 from sectorplan.solver.direct.search.cooling_schedule import CoolingSchedule
-from sectorplan.solver.direct.search.guide import make_guide
+from sectorplan.solver.lagrangian.dual import Node, StepRule
+from sectorplan.solver.methods.parts import Standing
 from sectorplan.tables import read_case
 
 
@@ -101,7 +103,7 @@ def plain_worth(model, option, v):
     worth = market.options["fixed_cost"][option]
     for offer in market.offers[market.offers["option"] == option]:
         demands = block_demands(market, offer["block"])
-        freight = freight_matrix(market, offer["block"], np.array([offer["gate"]]))[0]
+        freight = freight_matrix(market, offer["block"], np.array([offer["site"]]))[0]
         lanes = np.isfinite(freight)
         bounds = [(0, most) for most in market.quantity[demands][lanes]]
         bounds.append((offer["min_output"], offer["capacity"]))
@@ -120,21 +122,21 @@ def test_the_ascent_reports_the_plain_bound_of_the_prices_that_it_keeps(seed):
     """After any number of passes, so with shortlists and estimates in use."""
     model, random = synthetic_model(seed), np.random.default_rng(seed)
     v = random.integers(0, 15, len(model.customer)).astype(float)
-    node = Node(-np.inf, model.allowed, seed % 3, 2 + seed % 4, v)
+    least, most = seed % 3, 2 + seed % 4
+    node = Node(-np.inf, model.allowed, np.array([[least], [most]]), v, np.zeros(len(model.allowed)))
     every = selections(model)
     opened = (model.market.options["variant"][every] >= 0).sum(1)
-    every = every[(node.least_open <= opened) & (opened <= node.most_open)]
-    bound, values = Bound(model, v), []
-    bound.start(node, Pace(0.1, 3, 1.1))
-    ascend = bound.climber(model)
+    every = every[(least <= opened) & (opened <= most)]
+    dual, values = DirectDual(model, v), []
+    dual.start(node, StepRule(0.1, 3, 1.1))
     for passes in (1, 7, 40):
-        values.append(ascend(passes, 3000.0, np.inf))
-        price = bound.ascent.centre
+        values.append(dual.ascend(passes, 3000.0, np.inf))
+        price = dual.volume.centre
         worth = np.array([plain_worth(model, option, price) for option in range(len(model.allowed))])
         plain = price @ model.market.quantity + worth[every].sum(1)
         assert values[-1] == pytest.approx(plain.min(), rel=1e-8, abs=1e-6)
-        for option, regret in enumerate(bound.ascent.regret):
-            assert values[-1] + regret <= plain[(every == option).any(1)].min(initial=np.inf) + 1e-6
+        for option, reduced_cost in enumerate(dual.choice.reduced_cost):
+            assert values[-1] + reduced_cost <= plain[(every == option).any(1)].min(initial=np.inf) + 1e-6
     assert values[-1] > values[0]
 
 
@@ -145,8 +147,10 @@ def test_the_annealer_costs_selections_truly_and_finds_the_cheapest_of_all(seed)
     def cost(selection):
         return total_cost(model, selection, route(model, selection, pieces(model), Clock()))
 
-    guide = make_guide(model, first_root(model, None).open(1e6, model, Clock()), [], None, None)
+    rules = Rules.none(len(model.options))
+    root = first_root(model, None).ascend(rules, 1e6, model, Clock(), 4)
     schedule = CoolingSchedule(model, np.random.SeedSequence(seed), 1e6)
+    guide = schedule.guide(Standing(1, 1e6, root, rules, None), model)
     found = schedule.search(replace(guide, gap=150.0), 1e7, model, Clock()).found
     assert [own for own, _ in found] == pytest.approx([cost(selection) for _, selection in found])
     assert min(own for own, _ in found) == pytest.approx(min(map(cost, selections(model))))

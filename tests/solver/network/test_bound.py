@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from sectorplan.solver.clock import Clock
+from sectorplan.solver.common.clock import Clock
 from sectorplan.solver.entry import compile_kernels
-from sectorplan.solver.network.bound.root import Root
-from sectorplan.solver.network.model import build_model
+from sectorplan.solver.lagrangian.root import Root
+from sectorplan.solver.network.bound.brancher import NetworkRelaxation
+from sectorplan.solver.network.bound.dual import whole_node
+from sectorplan.solver.network.model.building import build_model
 
 from ..direct.checks import read
 from .reference import optimum
@@ -15,7 +17,8 @@ from .reference import optimum
 def climbed(tables):
     compile_kernels("network")
     model = build_model(read(tables))
-    return model, Root(model, None).climb(model.rules, 1e9, 1, model, Clock())
+    root = Root(NetworkRelaxation(), whole_node(model, model.first_prices), None)
+    return model, root.ascend(model.rules, 1e9, model, Clock())
 
 
 def mills_and_hubs():

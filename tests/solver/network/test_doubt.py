@@ -5,8 +5,9 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 from sectorplan.schemas.problems import InputError
-from sectorplan.solver.clock import Clock
-from sectorplan.solver.entry import build_model, compile_kernels
+from sectorplan.solver.common.clock import Clock
+from sectorplan.solver.entry import compile_kernels
+from sectorplan.solver.network.model.building import build_model
 from sectorplan.solver.network.routing import exact
 
 from ..direct.checks import read, run

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from sectorplan.solver.clock import Clock
+from sectorplan.solver.common.clock import Clock
+from sectorplan.solver.common.programs import solve_integer
 from sectorplan.solver.network.form.building import build_form
 from sectorplan.solver.network.form.whole_mip import whole_mip
-from sectorplan.solver.programs import solve_integer
 from sectorplan.tables.reading import read_case
 
 from .cases import random_case
@@ -28,5 +28,5 @@ def test_its_optimum_is_the_cases_and_a_part_that_holds_the_optimum_keeps_it(see
     assert (mip.program.cost @ found.values, found.bound) == pytest.approx((least, least), rel=1e-6)
     used = mip.amounts(form, found.values)[form.columns["shipments"].span] > 1e-9
     assert not used[mip.barred(found.values)].any()
-    part = whole_mip(form, form.chosen(mip.selection(form, found.values)) > 0, used, strong=True)
+    part = whole_mip(form, form.options.chosen(mip.selection(form, found.values)) > 0, used, strong=True)
     assert solved(part).bound == pytest.approx(least, rel=1e-6)

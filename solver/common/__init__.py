@@ -1,0 +1,1 @@
+"""What every path uses: arrays, options and rules on them, the clock, outside solvers, and causes."""

@@ -1,0 +1,1 @@
+"""The steps of Kazakevich's method that only `classic` takes."""

@@ -1,0 +1,93 @@
+"""What a path gives every method: the transport stage, which makes plans of candidates, and their tables.
+
+Work is a function of the model and the clock, and holds neither, so it can be sent to another machine.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Generic, Protocol, TypeVar
+
+import pandas as pd
+
+from ...schemas.outcome import Start
+from ..common.arrays import Array
+from ..common.clock import Clock
+from ..common.options import Labels, Options
+from ..lagrangian.root import Root
+
+Tables = dict[str, pd.DataFrame]
+Work = Callable[[Any, Clock], Any]  # (model, clock) -> result
+Costed = tuple[float, Any]  # a candidate, with what it is thought to cost
+
+
+class Plan(Protocol):
+    """A routed candidate. Its cost is infinite unless it meets every row."""
+
+    @property
+    def cost(self) -> float: ...
+
+    @property
+    def selection(self) -> Array: ...
+
+    @property
+    def again(self) -> Any:
+        """A candidate that routes to this plan."""
+
+
+P = TypeVar("P", bound=Plan)
+
+
+class Plans(ABC, Generic[P]):
+    """It stays with the method, and is never sent. A candidate is in the path's own form."""
+
+    @property
+    @abstractmethod
+    def options(self) -> Options: ...
+
+    @property
+    @abstractmethod
+    def names(self) -> Labels: ...
+
+    @abstractmethod
+    def first_candidates(self) -> list[Any]:
+        """To route before there are any prices."""
+
+    @abstractmethod
+    def transports(self, candidates: list[Any], is_first: bool) -> list[tuple[str, Work]]:
+        """Labelled jobs that route the candidates, and need nothing of each other."""
+
+    @abstractmethod
+    def joined(self, candidates: list[Any], routed: list[Any], is_first: bool) -> list[P]:
+        """From the jobs' results. In the first stage, the last has the prices to begin from."""
+
+    @abstractmethod
+    def first_root(self, routed: P) -> Root: ...
+
+    @abstractmethod
+    def shortlist(
+        self, branched: list[list[Costed]], sure: list[Any], searched: list[Costed], method: Any
+    ) -> list[Any]:
+        """The candidates that are worth routing."""
+
+    def is_whole(self, candidate: Any) -> bool:
+        """False if it leaves whole numbers beyond the selection unsettled, and so routes to no true plan."""
+        return True
+
+    @abstractmethod
+    def earlier(self, start: Start) -> P | None:
+        """The plan that a resumed run had reached, if it can be routed."""
+
+    @abstractmethod
+    def iteration_tables(self, opening: P, closing: P | None) -> Tables:
+        """The prices that an iteration began from, and the cheapest candidate that it routed."""
+
+    @abstractmethod
+    def plan_tables(self, plan: P, root: Root | None) -> Tables: ...
+
+    @abstractmethod
+    def price_bound(self, root: Root) -> float:
+        """The part of the lower bound that the prices in `bound_tables` prove alone."""
+
+    @abstractmethod
+    def bound_tables(self, root: Root, lower_bound: float) -> Tables:
+        """`multipliers`, and `variants` with each one's coefficient and bound."""

@@ -1,0 +1,1 @@
+"""The form as routing, the Lagrangian relaxation, the search and single sourcing each read it."""

@@ -25,11 +25,11 @@ def endless(tables):
 @cache
 def hold_proofs(iterating):
     """Change the loop's module, once and for the life of this process."""
-    build_model, collect = iterating.build_model, iterating.Dispatcher.collect
+    solver_for, collect = iterating.solver_for, iterating.Dispatcher.collect
 
-    def build_and_note(case):
+    def note_the_case(case):
         _is_endless.set(ENDLESS in case.names["customer"])
-        return build_model(case)
+        return solver_for(case)
 
     def collect_and_hold(jobs, method, *arguments):
         collected = collect(jobs, method, *arguments)
@@ -39,4 +39,4 @@ def hold_proofs(iterating):
                 method.finished = None
         return collected
 
-    iterating.build_model, iterating.Dispatcher.collect = build_and_note, collect_and_hold
+    iterating.solver_for, iterating.Dispatcher.collect = note_the_case, collect_and_hold

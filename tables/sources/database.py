@@ -25,6 +25,7 @@ from .database_snapshot import require_still_empty, require_unreplaced
 from .files import Files
 
 CHUNK_ROWS = 5_000  # fetched at a time, and so the most by which a limit is overrun
+NO_SNAPSHOT = "On {} the tables are read one after another. A change meanwhile may be seen in part."
 QUOTED = re.compile(r"""["`\[](.*)["`\]]""")
 
 
@@ -47,11 +48,6 @@ class Database(Data):
         self._cells.note_texts(sheet, [*wanted, *source.constants.values()])
         return sheet
 
-    def unread_sheets(self, read: list[Origin]) -> list[str]:
-        name = self._connection.dialect.name
-        warning = f"On {name} the tables are read one after another. A change meanwhile may be seen in part."
-        return [] if self._is_known else [warning]
-
     def _load(self, spec: TableSpec, source: Source) -> Sheet:
         if source.file:
             files = Files(".", self.limits)
@@ -70,6 +66,8 @@ class Database(Data):
             refuse(origin, f"The database refuses to give these rows: {driver_message(error)}.")
         for heading, wanted in source.where.items():
             spell_truths(sheet, heading, wanted)
+        if not self._is_known:
+            sheet.warnings.append(NO_SNAPSHOT.format(self._connection.dialect.name))
         return sheet
 
     def _with_unlisted(self, names: list[str]) -> list[str]:

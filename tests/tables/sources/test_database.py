@@ -133,6 +133,29 @@ def test_names_keep_their_digits_and_periods_their_order(data, database_url, run
     assert list(case.demand.loc[0, ["customer", "period", "quantity"]]) == ["9007199254740993", "2027", 1.25]
 
 
+@pytest.mark.parametrize("database_url", ["postgresql"], indirect=True)
+def test_the_order_in_which_periods_come_back_counts_only_with_order_by(data, database_url, run_sql):
+    def order(**periods):
+        return list(data.read(database_url, tables={"periods": periods}).periods["period"])
+
+    def rename(old, new):
+        """PostgreSQL gives an updated row last."""
+        run_sql(*(f"update {t} set period = '{new}' where period = '{old}'" for t in ("demand", "periods")))
+
+    run_sql(
+        "alter table demand alter period type text",
+        "create table storage as select plant, variant, 1 as unit_cost from production",
+        "create table periods as select * from (values ('2027', 1), ('2028', 2)) as listed (period, place)",
+    )
+    rename("2028", "Jan 2028")
+    rename("2027", "Dec 2027")
+    assert order() == order(query="select period from periods") == ["Dec 2027", "Jan 2028"]
+    rename("Jan 2028", "busy")
+    rename("Dec 2027", "quiet")
+    assert "ORDER BY" in data.fault(database_url).message
+    assert order(query="select period from periods order by place") == ["quiet", "busy"]
+
+
 def test_a_wrong_password_is_named_but_not_shown(postgres_url, monkeypatch):
     monkeypatch.setenv("PGPASSWORD", "hunter2")
     for url in (postgres_url, postgres_url.replace("@", ":hunter2@")):

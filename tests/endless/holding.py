@@ -33,8 +33,8 @@ def hold_proofs(iterating):
 
     def collect_and_hold(jobs, method, *arguments):
         collected = collect(jobs, method, *arguments)
-        if _is_endless.get() and method.best_cost < float("inf"):
-            method.lower_bound = min(method.lower_bound, method.best_cost - HELD_GAP * abs(method.best_cost))
+        if _is_endless.get() and (cost := method.incumbent_cost) < float("inf"):
+            method.lower_bound = min(method.lower_bound, cost - HELD_GAP * abs(cost))
             if method.finished == "gap_proved":
                 method.finished = None
         return collected

@@ -23,8 +23,10 @@ SQL_TEXT = re.compile(r"""'[^']*'|"[^"]*"|--[^\n]*|/\*.*?\*/""", re.DOTALL)
 def order_periods(tables: dict[str, Table], read: Mapping[Read, Table], findings: Findings) -> None:
     """Sorts a `periods` table that has no order of its own, and adds one where the order must be kept."""
     table = tables.get("periods") or tables.get("demand")
-    if table is None or len(given := _as_listed(table)) < 2:
+    if table is None or len(given := names_in(table.frame, "period")) < 2:
         return
+    if link := _link(tables):
+        given = _as_listed(table)
     sources = {each: own for each, own in read.items() if (each.name, each.role) == (table.spec.name, "rows")}
     date_orders = {
         name: each.source.date_order
@@ -32,7 +34,7 @@ def order_periods(tables: dict[str, Table], read: Mapping[Read, Table], findings
         if each.source.date_order
         for name in names_in(own.frame, "period")
     }
-    found, link = timeline(given, date_orders), _link(tables)
+    found = timeline(given, date_orders)
     has_order = all(_keeps_order(each, own) for each, own in sources.items())
     if table.spec.name == "periods" and has_order:
         if link and found and _goes_back(given, found):
@@ -69,7 +71,7 @@ def _link(tables: Mapping[str, Table]) -> str | None:
 def _as_listed(table: Table) -> list[str]:
     """As the rows of one customer and product have them, if any has them all."""
     names, others = names_in(table.frame, "period"), [key for key in table.keys if key != "period"]
-    if len(names) < 2 or not others:
+    if not others:
         return names
     series = table.frame.groupby(others, observed=True, dropna=False, sort=False).ngroup().to_numpy()
     longest = names_in(table.frame[series == np.bincount(series).argmax()], "period")

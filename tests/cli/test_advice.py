@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 from sectorplan.cli.main import app
@@ -31,6 +33,7 @@ def invoke(*arguments):
         ("indent with spaces", "report:\n\tnote: a", "report:\n  note: a"),
         ("needs quotation marks", "input: {ignore: [a[1].csv]}", "input: {ignore: ['a[1].csv']}"),
         ("Save it as UTF-8", "report: {note: Płock Łąka}".encode("cp1250"), "report: {note: Płock Łąka}"),
+        ("put quotation marks around a name", "report:\n  note: a: b", "report:\n  note: 'a: b'"),
         ("give `local`, `off`", "dask: cluster", "dask: off"),
         (
             "use --method certified",
@@ -89,8 +92,20 @@ def test_an_unfinished_run_has_a_result_once_it_is_resumed(case, new_run, resume
     folder = caught.value.__notes__[0].partition("To go on: sectorplan resume ")[2]
     with pytest.raises(InputError, match="Resume it"):
         Result.open(folder)
+    commands = [("replay", folder), ("publish", folder, f"sqlite:///{case / 'plans.db'}")]
+    assert all("Resume it" in invoke(*arguments).stderr for arguments in commands)
     resume(folder)
     assert Result.open(folder).total_cost == 490
+    assert [invoke(*arguments).exit_code for arguments in commands] == [0, 0]
+
+
+def test_a_plan_is_published_once_it_has_a_folder(case, caplog):
+    database = case / "plans.db"
+    solve(case, publish=f"sqlite:///{database}")
+    assert "Give `out`" in caplog.text and not database.exists()
+    solve(case, publish=f"sqlite:///{database}", out=case / "runs")
+    with closing(sqlite3.connect(database)) as connection:
+        assert connection.execute("select total_cost from sectorplan_runs").fetchall() == [(490,)]
 
 
 @pytest.mark.parametrize(

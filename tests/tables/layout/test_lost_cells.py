@@ -35,12 +35,18 @@ def numbered(data):
         matrix("plant").reset_index().to_csv(index=False),
         pd.read_csv(io.StringIO(matrix("depot").to_csv())).to_csv(),
         matrix("").to_csv(index=False),
+        matrix("from").assign(mode="road").set_index(["mode", "from"]).reset_index().to_csv(),
     ],
 )
 def test_a_saved_index_is_not_the_names_of_a_matrix(numbered, text, across):
     numbered.save("lanes.csv", text)
     case = numbered.read(tables={"lanes": {"across": across}})
     assert (rates(case), case.warnings, case.unused) == (RATES, [], [])
+
+
+def test_a_row_of_totals_does_not_hide_the_index(numbered):
+    numbered.save("lanes.csv", matrix("from").to_csv() + "Total,,12,15\n")
+    assert rates(numbered.read()) == RATES
 
 
 def test_plants_numbered_from_0_are_no_index_even_before_a_place_outside_the_case(numbered):

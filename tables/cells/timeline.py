@@ -17,7 +17,7 @@ DATE_FIELDS = {
     "month_first": ("month", "day", "year"),
     "year_first": ("year", "month", "day"),
 }
-LIKELY_YEARS, LONGEST_HORIZON = range(2020, 2069), 20  # for years of two digits, which could be days
+LONGEST_HORIZON = 20  # in years of two digits, which could be days
 # Dates with no marks between their parts, that do not sort as numbers: 012027, 15012027, 150127 and 0127.
 RUN_TOGETHER = (
     r"(0?[1-9]|1[0-2])(20\d\d)",
@@ -98,7 +98,8 @@ def _likeliest(readings: list[_Reading]) -> list[_Reading]:
     """The numbers in "Dec 26, Jan 27" are years, and those in "Jan 25, Feb 01" are days."""
 
     def runs_on(years: list[float]) -> bool:
-        return bool(years) and years[0] in LIKELY_YEARS and years[-1] - years[0] < len(years)
+        earliest = 2010 if years[1:] else 2020  # The 15 of "Dec 15, Jan 15" is a day.
+        return bool(years) and years[0] >= earliest and years[-1] - years[0] < len(years)
 
     if likely := [reading for reading in readings if runs_on(reading.short_years)]:
         return [reading for reading in likely if reading.layout != "year_first"] or likely

@@ -19,6 +19,7 @@ Nov26|Dec26|Jan27|Nov27
 Dec '26|Jan '27
 2026 Dec|2027 Apr|2027 Aug
 26-Dec|27-Jan|27-Feb
+Nov-18|Dec-18|Jan-19
 Dec-99|Jan-00|Feb-00
 11/2026|1/2027|10/2027
 12/26|01/27|02/27

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
-from ..locations.paths import Location
+from ..locations.database import checked_url, is_database
+from ..locations.paths import Location, retried
 from ..schemas.case import Case
 from ..schemas.catalog import TABLES
 from ..schemas.cautions import cautions
@@ -47,7 +49,9 @@ def read_case(
     `sourcing` is for the customers that have none of their own. The columns of `measures` are kept in the
     case's inputs though no table names them. Raises `InputError` with every fault found.
     """
-    return _read(data, settings or InputSettings(), sourcing, measures, is_validated=False)
+    read = partial(_read, data, settings or InputSettings(), sourcing, tuple(measures), is_validated=False)
+    # A file is tried again by itself. A database's tables must all come from one new snapshot.
+    return retried(read, checked_url(str(data))) if is_database(data) else read()
 
 
 def read_inputs(inputs: Location | Mapping[str, pd.DataFrame], limits: Limits) -> Case:

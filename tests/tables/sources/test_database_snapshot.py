@@ -1,7 +1,6 @@
 """Every kind of relation is found, and one that is reloaded during a read never looks empty."""
 
 import pytest
-from sectorplan.locations import paths
 from sectorplan.tables.sources import database
 
 from ...postgres import PASSWORD, USER
@@ -80,7 +79,7 @@ def test_a_reload_is_noticed_and_the_tables_are_read_again(
         return read_frame(*arguments)
 
     monkeypatch.setattr(database, "read_frame", reload_meanwhile)
-    assert_clean(paths.retried(lambda: data.read(database_url), database_url))
+    assert_clean(data.read(database_url))
     assert caplog.text.count("was reloaded while the tables were being read") == 1
 
 

@@ -25,8 +25,6 @@ MAY_IMPORT = {
     "cli": BELOW_PIPELINE | {"pipeline", "tasks", "flows", "examples"},
     "examples": set(),
 }
-# The two tests of circles pass over what these import.
-STILL_TANGLED = ("tables/formats/frames.py",)
 
 
 def package_of(path):
@@ -66,7 +64,6 @@ def imported():
     return {
         path: {file_of(name) for name in imports_in(ROOT / path) if name.startswith("sectorplan.")}
         for path in source_files()
-        if not path.as_posix().startswith(STILL_TANGLED)
     }
 
 

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from ...schemas.input_settings import Dialect
 from ...schemas.problems import counted
 from ...schemas.table import ROW, Table, shown
-from ..formats.sheet import BadCell
+from .bad_cell import BadCell
 from .identifiers import distinct
 from .number_text import read_number
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 from ...schemas.cell_range import CellRange
-from .sheet import BadCell
+from ..cells.bad_cell import BadCell
 
 Position = tuple[int, int]  # a row and a column, both from 0
 CheckSize = Callable[[int], None]  # refuses a workbook that would take this many bytes

@@ -10,8 +10,9 @@ from zipfile import ZipFile
 from python_calamine import CalamineWorkbook
 
 from ...schemas.cell_range import parse_range
+from ..cells.bad_cell import BadCell
 from .grid import NOT_CALCULATED, CheckSize, Grid, NamedRange, error_cell
-from .sheet import BYTES_PER_CELL, BadCell
+from .sheet import BYTES_PER_CELL
 
 CONTENTS = "content.xml"
 TABLE, OFFICE, TEXT = (

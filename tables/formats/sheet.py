@@ -15,17 +15,6 @@ MIB = 2**20
 BYTES_PER_CELL = 32  # roughly what a cell takes in memory, even an empty one
 
 
-@dataclass(frozen=True)
-class BadCell:
-    """A workbook cell with no usable value. It is a fault only if its column is read."""
-
-    text: str
-    complaint: str
-
-    def __str__(self) -> str:
-        return self.text
-
-
 @dataclass
 class Sheet:
     """Columns are numbered from 0, the index is the user's row number, and a blank cell is null."""

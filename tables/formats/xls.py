@@ -7,8 +7,9 @@ from typing import Any
 import xlrd
 
 from ...schemas.cell_range import CellRange
+from ..cells.bad_cell import BadCell
 from .grid import NOT_CALCULATED, CheckSize, Grid, NamedRange, error_cell
-from .sheet import BYTES_PER_CELL, BadCell
+from .sheet import BYTES_PER_CELL
 from .xls_formulas import Formula, read_formulas
 
 

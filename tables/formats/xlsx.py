@@ -12,8 +12,9 @@ from zipfile import ZipFile
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from ...schemas.cell_range import column_letters, column_position, parse_range
+from ..cells.bad_cell import BadCell
 from .grid import NOT_CALCULATED, CheckSize, Grid, NamedRange, Position, error_cell
-from .sheet import BYTES_PER_CELL, BadCell
+from .sheet import BYTES_PER_CELL
 
 CONTENTS = "xl/workbook.xml"
 CELL = re.compile(rb"<(?:\w+:)?c\s([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)

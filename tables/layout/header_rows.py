@@ -9,10 +9,11 @@ import pandas as pd
 
 from ...schemas.catalog import TableSpec
 from ...schemas.input_settings import Source
+from ..cells.bad_cell import BadCell
 from ..cells.identifiers import identifier
 from ..cells.number_text import read_number
 from ..cells.periods import is_calendar_name
-from ..formats.sheet import BadCell, Sheet, refuse
+from ..formats.sheet import Sheet, refuse
 from .headings import letter_position, loose, name_counter, recognised_headings, wanted_headings
 
 HEAD_ROWS = 50

@@ -7,8 +7,9 @@ import pandas as pd
 
 from ...schemas.cell_range import CellRange
 from ...schemas.problems import did_you_mean, listed
+from ..cells.bad_cell import BadCell
 from ..cells.identifiers import distinct, name_of
-from ..formats.sheet import BadCell, Sheet, refuse
+from ..formats.sheet import Sheet, refuse
 
 
 def within(sheet: Sheet, cells: CellRange, header_row: int | None) -> Sheet:

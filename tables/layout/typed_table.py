@@ -9,10 +9,11 @@ import pandas as pd
 
 from ...schemas.problems import InputError, Problem
 from ...schemas.table import HEADING, ROW, Findings, Table, first_few, shown
+from ..cells.bad_cell import BadCell
 from ..cells.identifiers import read_names
 from ..cells.numbers import NumberColumn, complaint, decimal_mark, is_standard, scan, settle, warn_of_netting
 from ..formats.grid import ERROR_TEXT, error_cell
-from ..formats.sheet import WORKBOOKS, BadCell
+from ..formats.sheet import WORKBOOKS
 from .column_warnings import warn_about_columns
 from .columns import FIRST_CONSTANT, Matched, adopt_synonyms, require_columns
 from .cut_numbers import spill_faults

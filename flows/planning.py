@@ -12,6 +12,7 @@ from prefect.states import Cancelled
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from ..pipeline.config import config_beside, read_settings
+from ..pipeline.dodged_minimums import is_about_plan
 from ..pipeline.loop.monitor import Monitor
 from ..pipeline.loop.stages import Job, Stages
 from ..pipeline.opening import open_case
@@ -20,6 +21,7 @@ from ..pipeline.publishing import PublishError
 from ..pipeline.resuming import Resumption, resumption
 from ..pipeline.running import NewRun, Order, Run, run_plainly
 from ..pipeline.solving import pool_size
+from ..schemas.unused import not_used
 from ..tasks.stages import PrefectStages
 from .artifacts import Pages, run_pages
 from .cancelling import until_cancelled
@@ -69,6 +71,8 @@ def plan(
             case = open_case(data, chosen)
         for warning in case.warnings:
             get_run_logger().warning(warning)
+        if case.unused:
+            get_run_logger().info(not_used(case.unused))
         return NewRun(case, chosen, out, data)
 
     with _working() as shared:
@@ -143,6 +147,9 @@ def _carry_out(order: Order, shared: Handover) -> Run:
         with _stages(pool_size(order.settings), shared.monitor) as stages:
             run = shared.run = order.carry_out(stages, shared.monitor, flow_run.id)
         get_run_logger().info("%s", run.manifest.summary())
+        if not shared.order:  # A command prints them itself.
+            for warning in filter(is_about_plan, run.manifest.warnings):
+                get_run_logger().warning(warning)
         shared.pages.update(run_pages(run))
         return run
 

@@ -40,6 +40,10 @@ def in_brief(unused: Iterable[Unused], most: int = MOST_LISTED) -> list[str]:
     ]
 
 
+def not_used(unused: Iterable[Unused]) -> str:
+    return f"Not used: {'; '.join(in_brief(unused))}."
+
+
 def looks_like(name: str) -> str | None:
     """What a column or a file of this name may hold that would change the answer."""
     words = [word.lower() for word in re.findall(r"UoM|[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]

@@ -7,9 +7,9 @@ from typing import Any
 import typer
 
 from ...schemas.problems import InputError, Problem, counted, in_order
-from ...schemas.unused import Unused
+from ...schemas.unused import Unused, not_used
 from ..common import options
-from ..terminal.input_messages import not_used, print_problems, print_warnings
+from ..terminal.input_messages import print_problems, print_warnings
 from ..terminal.text import print_wrapped
 
 COUNTED_KINDS = ("plant", "customer", "product", "period")

@@ -8,8 +8,9 @@ from typing import Annotated
 import typer
 
 from ...schemas.problems import counted
+from ...schemas.unused import not_used
 from ..common import options
-from ..terminal.input_messages import exit_on_problems, not_used, print_warnings
+from ..terminal.input_messages import exit_on_problems, print_warnings
 from ..terminal.text import printable
 
 

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 from ...locations.paths import Location, without_secrets
 from ...pipeline.loop.monitor import Monitor
 from ...schemas.problems import InputError
-from ..terminal.input_messages import describe_os_error, not_used, print_problems, print_warnings
+from ...schemas.unused import not_used
+from ..terminal.input_messages import describe_os_error, print_problems, print_warnings
 from ..terminal.progress import Progress, show_progress
 from ..terminal.summary import print_json, print_summary
 from ..terminal.text import printable

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 import typer
 
 from ...schemas.problems import InputError, Problem, counted
-from ...schemas.unused import Unused, in_brief
 from .text import printable
 
 
@@ -37,7 +36,3 @@ def describe_os_error(error: OSError) -> str:
 def print_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
         print(f"Warning: {printable(warning)}", file=sys.stderr)
-
-
-def not_used(unused: Iterable[Unused]) -> str:
-    return f"Not used: {'; '.join(in_brief(unused))}."

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 import sqlite3
@@ -75,7 +76,15 @@ def test_an_infeasible_case_fails_the_flow_run_of_the_profiles_server(command, m
     assert state["type"] == "FAILED" and "island" in state["message"]
 
 
-def test_the_flow_is_a_subflow_and_retries_storage_that_is_away(mills_folder, prefect_url, tmp_path):
+def test_a_subflow_logs_its_warnings_and_retries_storage_that_is_away(mills_folder, prefect_url, tmp_path):
+    data = shutil.copytree(mills_folder, tmp_path / "case")
+    (data / "production.csv").write_text(
+        "plant,capacity,unit_cost,min_output,owner\n"
+        "north,60,2,0,us\nsouth,60,3,0,us\nwest,100,1,0,us\neast,9,99,5,them\n"
+    )
+    with (data / "lanes.csv").open("a") as lanes, (data / "variants.csv").open("a") as variants:
+        lanes.write("east,port,1\n")
+        variants.write("east,0\n")
     script = """
 import errno, json, sys
 from pathlib import Path
@@ -104,9 +113,11 @@ def nightly():
 print(json.dumps(nightly()))
 """
     environment = os.environ | {"PREFECT_API_URL": prefect_url}
-    command = [sys.executable, "-c", script, mills_folder, tmp_path]
+    command = [sys.executable, "-c", script, data, tmp_path]
     done = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert done.returncode == 0 and done.stderr.count("Retry 1/3") == 2, done.stderr
+    assert "Not used: column 'owner' in production.csv" in done.stderr
+    assert "Free, but left out: 'east'" in done.stderr
     manifest = manifest_of(done.stdout)
     assert (manifest["total_cost"], manifest["settings"]["seed"]) == (pytest.approx(490), 7)
     assert httpx.get(f"{prefect_url}/flow_runs/{manifest['flow_run_id']}").json()["parent_task_run_id"]

@@ -1,6 +1,5 @@
 """The order of the periods: as their table lists them, or else by the calendar. It is never guessed."""
 
-import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -12,12 +11,12 @@ from ...schemas.problems import listed
 from ...schemas.table import ROW, Findings, Table
 from ..cells.periods import ORDERS, in_plain_order
 from ..cells.timeline import Timeline, timeline
+from ..sources.database_queries import is_ordered
 from ..sources.reads import Read
 
 # What ties a period to the one before it: a table's rows, or a column's numbers above 0.
 LINKS: tuple[tuple[str, str | None], ...] = (("storage", None), ("opening_stock", None), ("changes", None))
 MOST_NAMED = 6
-SQL_TEXT = re.compile(r"""'[^']*'|"[^"]*"|--[^\n]*|/\*.*?\*/""", re.DOTALL)
 
 
 def order_periods(tables: dict[str, Table], read: Mapping[Read, Table], findings: Findings) -> None:
@@ -80,12 +79,7 @@ def _as_listed(table: Table) -> list[str]:
 
 def _keeps_order(read: Read, table: Table) -> bool:
     """A database gives its rows in no order, unless the outermost query asks for one."""
-    if table.notes["format"] != "database":
-        return True
-    query, count = SQL_TEXT.sub(" ", read.source.query or ""), 1
-    while count:
-        query, count = re.subn(r"\([^()]*\)", " ", query)
-    return bool(re.search(r"\border\s+by\b", query, re.IGNORECASE))
+    return table.notes["format"] != "database" or is_ordered(read.source.query or "")
 
 
 def _is_turned(given: list[str], order: list[str]) -> bool:
@@ -102,13 +96,14 @@ def _may_begin_elsewhere(given: list[str], found: Timeline) -> bool:
     """Jan, Nov and Dec most likely begin in November. A whole year may begin where its rows do."""
     if found.lead is None or found.lead < 0:
         return False
-    return (found.lead > 0 and not found.may_count_on) or (len(given) > 2 and _is_turned(given, found.order))
+    return (found.lead > 0 and not found.may_count_on) or _is_turned(given, found.order)
 
 
 def _begins_plainly(given: list[str], found: Timeline, has_order: bool) -> bool:
     """In spite of a doubt, if the rows agree with the calendar, or if a database may have turned them."""
     is_by_chance = not has_order and not found.is_worded and (found.lead == 0 or found.may_count_on)
-    return not _may_begin_elsewhere(given, found) or given == found.order or is_by_chance
+    is_pair = len(given) == 2 and (found.lead == 0 or found.may_count_on)  # H2, H1 may be merely unsorted.
+    return not _may_begin_elsewhere(given, found) or given == found.order or is_by_chance or is_pair
 
 
 def _is_plain(order: list[str]) -> bool:

@@ -6,17 +6,19 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise, product
 from typing import NamedTuple
 
+from .period_counts import counted
 from .period_words import UNITS, Wording, full_year, wording
 
 Fields = dict[str, float]  # a period's number in each unit
 RANKS = (*UNITS, "weekday", "number", "second")
-CYCLES = {"quarter": 4, "month": 12, "week": 52, "weekday": 7, "number": 12}
+CYCLES = {"half": 2, "quarter": 4, "month": 12, "week": 52, "weekday": 7, "number": 12}
 MONTHS_IN = {"year": 12, "half": 6, "quarter": 3, "month": 1}
 DATE_FIELDS = {
     "day_first": ("day", "month", "year"),
     "month_first": ("month", "day", "year"),
     "year_first": ("year", "month", "day"),
 }
+OTHER_YEAR = {"next", "last", "prior", "previous", "ny", "ly", "py"}
 LONGEST_HORIZON = 20  # in years of two digits, which could be days
 # Dates with no marks between their parts, that do not sort as numbers: 012027, 15012027, 150127 and 0127.
 RUN_TOGETHER = (
@@ -46,6 +48,8 @@ class _Reading(NamedTuple):
 
 def timeline(names: Sequence[str], date_orders: Mapping[str, str]) -> Timeline | None:
     """None unless every likely reading gives one order. `date_orders` has the setting for each name."""
+    if counts := counted(names):
+        return Timeline(sorted(counts, key=counts.__getitem__))
     texts = _parted(names)
     if all(re.fullmatch(r"-?[0-9]+(\.[0-9])?", text) for text in texts.values()):
         return _ordered({name: {"number": float(text)} for name, text in texts.items()}, [])
@@ -77,6 +81,17 @@ def _are_alike(worded: Mapping[str, Wording]) -> bool:
         len({tuple(each.words) for each in worded.values()}) == 1
         or all("year" in each.known or each.is_worded for each in worded.values())
         or all(re.match(r"\d+[\W_]", name) for name in worded)
+        or _are_labelled(worded)
+    )
+
+
+def _are_labelled(worded: Mapping[str, Wording]) -> bool:
+    """As "Q1 actual" and "Q2 forecast", where one word leads a number of each name's own."""
+    starts = [start.groups() for name in worded if (start := re.match(r"(\D+)(\d+)", name.casefold()))]
+    return (
+        len({word for word, _ in starts}) == 1
+        and len({int(number) for _, number in starts}) == len(worded)
+        and all(OTHER_YEAR.isdisjoint(each.words) for each in worded.values())
     )
 
 
@@ -127,7 +142,8 @@ def _fields(name: Wording, layout: str, has_year: bool) -> Fields | None:
 
 def _bare_units(name: Wording, layout: str, has_year: bool) -> list[str]:
     lacking = [unit for unit in DATE_FIELDS[layout] if unit not in name.known]
-    if len(name.bare) == 1 and not name.known:
+    is_within_day = "day" in name.known and bool(name.words)  # as in Day 2 Shift 1
+    if len(name.bare) == 1 and (not name.known or is_within_day):
         return ["number"]
     if len(name.bare) == 1 and not name.is_worded:  # as in Q1 27, and 2027-03
         return sorted(lacking, key=RANKS.index)[:1]

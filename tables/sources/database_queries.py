@@ -1,4 +1,4 @@
-"""A `query` only reads. Where the database does not see to that, its text must show it."""
+"""What the text of a `query` shows: that it only reads, and whether it sorts its rows."""
 
 import re
 
@@ -6,22 +6,9 @@ from ...locations.dialects import MYSQL, dialect_named
 
 READS = ("SELECT", "WITH", "VALUES", "TABLE", "FROM", "PIVOT", "UNPIVOT")
 # SQL Server needs no semicolon between statements, so these count wherever they stand.
-CHANGES = {
-    *(
-        "INSERT",
-        "UPDATE",
-        "DELETE",
-        "MERGE",
-        "TRUNCATE",
-        "DROP",
-        "ALTER",
-        "CREATE",
-        "GRANT",
-        "REVOKE",
-        "DENY",
-    ),
-    *("COMMIT", "ROLLBACK", "EXEC", "EXECUTE"),
-}
+CHANGES = re.compile(
+    "INSERT|UPDATE|DELETE|MERGE|TRUNCATE|DROP|ALTER|CREATE|GRANT|REVOKE|DENY|COMMIT|ROLLBACK|EXEC|EXECUTE"
+)
 
 # Comments, strings and quoted names. MySQL runs what stands in /*! */.
 _STANDARD = r"""--[^\r\n]*|/\*.*?\*/|'[^']*'|"[^"]*"|`[^`]*`"""
@@ -39,7 +26,15 @@ def fault_in(query: str, dialect_name: str) -> str | None:
         return None
     if ";" in words:
         return "The query must be a single SELECT."
-    barred = {"INTO"} if dialect.read_only else {"INTO", *CHANGES}
-    if word := next((word for word in words if word in barred), None):
+    barred = (word for word in words if word == "INTO" or (not dialect.read_only and CHANGES.fullmatch(word)))
+    if word := next(barred, None):
         return f"The query must only read, but it has {word}. If that is a name, put it in quotes."
     return None
+
+
+def is_ordered(query: str) -> bool:
+    """Only the ORDER BY of the outermost SELECT counts, though that may itself stand in brackets."""
+    code = re.sub(_STANDARD, " ", query, flags=re.DOTALL).strip("; \t\r\n")
+    while (flatter := re.sub(r"(?<!^)\([^()]*\)|^\([^()]*\)(?!$)", " ", code)) != code:
+        code = flatter
+    return bool(re.search(r"\border\s+by\b", code, re.IGNORECASE))

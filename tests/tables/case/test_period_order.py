@@ -12,6 +12,7 @@ from sectorplan.schemas.input_settings import InputSettings
 from sectorplan.schemas.problems import InputError
 from sectorplan.store.stored import StoredRun
 from sectorplan.tables import read_case
+from sectorplan.tables.sources.database_queries import is_ordered
 
 YEAR = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 
@@ -145,3 +146,24 @@ def test_a_database_must_be_asked_for_any_other_order(database):
         {"rows": [{"period": n} for n in names]},
     ):
         assert solve(url, {"input": {"tables": {"periods": source}}}).total_cost == 474
+
+
+@pytest.mark.parametrize("names", [["H2", "H1"], ["Jul", "Jan"], ["Q3", "Q1"]])
+def test_two_halves_listed_backwards_follow_the_calendar_with_a_warning(names):
+    case = read_case(tables(names))
+    assert case.names["period"] == names[::-1] and "have no year" in case.warnings[0]
+    assert order(tables(names, periods={"period": names})) == names
+
+
+@pytest.mark.parametrize(
+    ("query", "counts"),
+    [
+        ("(select period from seasons order by abs(n));", True),
+        ("with s as (select * from seasons) select period from s ORDER /* it's */ BY n -- first", True),
+        ("(select period from a order by n) union (select period from b)", False),
+        ("select period from (select * from seasons order by n) s", False),
+        ("select period, rank() over (order by n), 'order by' from seasons", False),
+    ],
+)
+def test_only_the_outermost_order_by_counts(query, counts):
+    assert is_ordered(query) == counts

@@ -91,6 +91,20 @@ Year 9|Year 10|Year 70
 Q4 Y1|Q1 Y2
 Phase I|Phase IV|Phase IX
 1 Winter|2 Spring|10 Autumn
+Q1 Actual|Q2 Forecast
+P1_peak|P2_low|P10_base
+Phase 1 build|Phase 2 run
+Day 1 Shift 1|Day 1 Shift 2|Day 2 Shift 1|Day 10 Shift 1
+T-1|T|T+1|T+10
+Y-2|Y-1|Y0|Y1
+P-1|P-2|P-10
+A|B|C
+Period A|Period B
+2027a|2027b
+1-5|6-10|11-15|16-20
+01_Nov|02_Dec|03_Jan
+M01 Apr|M02 May|M10 Jan
+P1 Dec|P2 Jan|P14 Jan
 """
 UNSETTLED = """
 Spring|Summer|Autumn
@@ -105,6 +119,9 @@ Q1 2027|2027-Q1
 Nov-Jan 2027|Feb-Apr 2027
 Week 52|Month 1
 1-2|2-1
+Q1 next year|Q2 this year
+H|L
+P1 low|P1 peak
 """
 
 

@@ -1,6 +1,7 @@
 """The columns, files and sheets that a case was read without."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,15 +11,18 @@ from .problems import listed
 MOST_LISTED = 12
 # Words in a name, by what they suggest that it holds.
 WEIGHTY = {
-    "a unit": "unit uom mile mi distance kg lb ton tonne pallet weight conversion multiplier",
-    "a currency": "currency ccy curr fx exchange usd eur gbp cny",
+    "a unit": (
+        "unit uom mile mileage mi distance kg lb ton tonne pallet litre liter gallon weight conversion "
+        "multiplier einheit"
+    ),
+    "a currency": "currency ccy curr fx exchange usd eur gbp cny wahrung waehrung devise moneda valuta",
     "a cost": (
         "cost price charge fee rate tariff duty duties tax vat toll surcharge penalty discount rebate "
-        "revenue margin rent capex opex freight setup changeover"
+        "revenue margin rent capex opex freight setup changeover expense overhead cout prix precio"
     ),
-    "a time": "lead leadtime time day hour hr week transit delay duration shelf",
-    "a minimum": "min minimum moq batch lot safety",
-    "a limit": "max maximum limit cap capacity budget quota yield scrap active enabled allowed",
+    "a time": "lead leadtime time day hour hr week transit delay duration shelf lag lieferzeit",
+    "a minimum": "min minimum minqty minorder mindestmenge moq batch lot safety",
+    "a limit": "max maximum maxqty limit cap capacity budget quota yield scrap active enabled allowed",
 }
 
 
@@ -46,6 +50,7 @@ def not_used(unused: Iterable[Unused]) -> str:
 
 def looks_like(name: str) -> str | None:
     """What a column or a file of this name may hold that would change the answer."""
+    name = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", name))  # without accents
     words = [word.lower() for word in re.findall(r"UoM|[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
     if not words or words[-1] in ("id", "name", "note", "notes", "comment", "source") or "business" in words:
         return None

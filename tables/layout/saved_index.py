@@ -1,4 +1,4 @@
-"""The row numbers that pandas or R saves before a table's own columns."""
+"""The row numbers that pandas, R or another tool saves before a table's own columns."""
 
 import re
 from collections.abc import Mapping
@@ -10,13 +10,19 @@ from .columns import FIRST_CONSTANT, Matched, keys_lacking
 from .headings import ROUTE_ENDS, corner_word
 
 HEADING = re.compile(r"|-|index|level_\d|#|row|n[or]\.?|\.\.\.1", re.IGNORECASE)
+# Before a matrix, these too. Elsewhere such a column is listed as not used, since it may be the user's own.
+MATRIX_HEADING = re.compile(
+    rf"{HEADING.pattern}|id|idx|obs|x(\.\d)?|_c0|(column|field) ?[01]|"
+    r"(row|line)[ _.]?(id|index|n[or]|num\w*)",
+    re.IGNORECASE,
+)
 Known = Mapping[str, set[str]]
 
 
-def is_saved_index(matched: Matched, position: int) -> bool:
+def is_saved_index(matched: Matched, position: int, headings: re.Pattern[str] = HEADING) -> bool:
     """Most of it must be whole numbers: a row of totals or of units may have a word there."""
     leading = [heading for at, heading in matched.header.items() if at <= position]
-    if not all(map(HEADING.fullmatch, leading)):
+    if not all(map(headings.fullmatch, leading)):
         return False
     return 2 * len(_numbers(matched, position, 100)) >= matched.sheet.cells[position].head(100).count()
 
@@ -26,7 +32,7 @@ def skip_saved_index(matched: Matched, known: Known) -> None:
     while len(others := [at for at in matched.others if at < FIRST_CONSTANT]) > 1:
         first, *rest = others
         is_name = any(matched.header[first] in names for names in known.values())
-        if is_name or not is_saved_index(matched, first):
+        if is_name or not is_saved_index(matched, first, MATRIX_HEADING):
             return
         if not _has_other_names(matched, first, rest, known):
             return _refuse_bare_index(matched, first, known)

@@ -70,3 +70,11 @@ def test_a_column_is_not_sent_to_a_table_that_could_not_hold_it(data, heading):
     data.save("transfers.csv", f"origin,destination,unit_cost,{heading}\nNorth,South,1,5\n")
     (warning,) = data.read().warnings
     assert repr(heading) in warning and "belongs" not in warning
+
+
+@pytest.mark.parametrize(
+    ("heading", "what"),
+    [("Währung", "a currency"), ("coût", "a cost"), ("mileage", "a unit"), ("minqty", "a minimum")],
+)
+def test_a_heading_is_weighed_in_other_spellings_too(heading, what):
+    assert looks_like(heading) == what

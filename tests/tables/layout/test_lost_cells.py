@@ -44,6 +44,19 @@ def test_a_saved_index_is_not_the_names_of_a_matrix(numbered, text, across):
     assert (rates(case), case.warnings, case.unused) == (RATES, [], [])
 
 
+@pytest.mark.parametrize("heading", ["id", "idx", "X", "Obs", "_c0", "Column1", "row_nr", "Row Number"])
+def test_an_index_is_known_under_the_headings_of_other_tools(numbered, heading):
+    numbered.save("lanes.csv", matrix("Werk").to_csv(index_label=heading))
+    assert rates(numbered.read()) == RATES
+
+
+def test_plants_under_id_are_no_index_beside_their_long_names(numbered):
+    lanes = matrix("id")
+    lanes.insert(1, "town", [f"Town {plant}" for plant in lanes["id"]])
+    numbered.save("lanes.csv", lanes.to_csv(index=False))
+    assert rates(numbered.read()) == RATES
+
+
 def test_a_row_of_totals_does_not_hide_the_index(numbered):
     numbered.save("lanes.csv", matrix("from").to_csv() + "Total,,12,15\n")
     assert rates(numbered.read()) == RATES

@@ -16,6 +16,9 @@ from sectorplan.schemas.problems import InputError
 from sectorplan.tables import read_case
 from typer.testing import CliRunner
 
+from ..postgres import PASSWORD
+from ..tables.sources.databases import loaded
+
 
 @pytest.fixture
 def case(mills_folder, tmp_path):
@@ -123,3 +126,42 @@ def test_a_run_at_its_limit_goes_on_as_advised(case, new_run, resume, limit, wor
         assert words in order.nothing_to_do
     after = resume(folder, **more)
     assert after.stop_reason != limit and after.total_cost >= 490
+
+
+@pytest.fixture
+def database(mills, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "case.db")) as connection:
+        for name, table in mills.items():
+            table.to_sql(name, connection, index=False)
+    return tmp_path / "case.db"
+
+
+@pytest.mark.parametrize(("limit", "low"), [("max_lanes", 5), ("max_unpacked_mb", 1e-5)])
+def test_a_database_plans_once_its_limit_is_raised(database, limit, low):
+    with pytest.raises(InputError, match=f"set input.limits.{limit}"):
+        solve(f"sqlite:///{database}", {"input": {"limits": {limit: low}}})
+    assert solve(f"sqlite:///{database}", {"input": {"limits": {limit: 6}}}).total_cost == 490
+
+
+def test_a_database_plans_once_its_url_is_mended(database, monkeypatch):
+    monkeypatch.chdir(database.parent)
+    with pytest.raises(InputError, match="Give a file after three slashes"):
+        solve("sqlite://case.db")
+    with pytest.raises(InputError, match=r"Give one such as sqlite:///plans\.db"):
+        solve("sqlite:///case.db", out="runs", publish="plans.db")
+    assert solve("sqlite:///case.db", out="runs", publish="sqlite:///plans.db").total_cost == 490
+
+
+def test_a_database_plans_once_its_password_is_moved(mills, postgres_url, monkeypatch):
+    loaded(postgres_url, mills)
+    monkeypatch.delenv("PGPASSWORD")
+    with pytest.raises(InputError, match="Give the password in SECTORPLAN_DATABASE_PASSWORD"):
+        solve(postgres_url.replace("@", f":{PASSWORD}@"))
+    monkeypatch.setenv("SECTORPLAN_DATABASE_PASSWORD", PASSWORD)
+    assert solve(postgres_url).total_cost == 490
+
+
+def test_what_verify_cannot_prove_is_checked_by_replay(mills, new_run):
+    folder = new_run(mills | {"demand": mills["demand"].assign(quantity=500)})
+    assert "To check it, run `sectorplan replay`" in invoke("verify", folder).stdout
+    assert "The replay matches" in invoke("replay", folder).stdout

@@ -1,5 +1,6 @@
 import pytest
 from sectorplan.cli.main import app
+from sectorplan.pipeline import solve
 from sectorplan.tables import read_case
 from typer.testing import CliRunner
 
@@ -32,6 +33,8 @@ def test_an_open_capacity_comes_from_the_option(convert, tmp_path):
     assert "--capacity" in convert(text).stderr
     assert convert(text, "--capacity", "7").exit_code == 0
     assert list(read_case(tmp_path / "out").production["capacity"]) == [7, 7]
+    # Neither holds all 9, so both open, and each customer has its cheaper one.
+    assert solve(tmp_path / "out").total_cost == 100 + 2 + 15
 
 
 @pytest.mark.parametrize(

@@ -104,6 +104,12 @@ def test_a_killed_runs_lease_runs_out_and_a_live_ones_does_not(
     assert not any(name.startswith(".") for name in locate(url).files())
 
 
+def test_a_url_plans_once_its_credentials_are_left_to_the_environment():
+    with pytest.raises(InputError, match="Set credentials in the environment"):
+        solve(f"s3://{KEY}:{SECRET}@plans/data")
+    assert solve("s3://plans/data").total_cost == 490
+
+
 def test_what_is_not_there_is_named_and_no_bucket_is_made(s3):
     with pytest.raises(InputError, match="s3://plans/nothing: There is no such folder"):
         solve("s3://plans/nothing")

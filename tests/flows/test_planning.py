@@ -129,7 +129,9 @@ def test_a_server_that_does_not_answer_is_a_clear_error(command, mills_folder):
     with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))
         address = f"127.0.0.1:{unheard.getsockname()[1]}"
-        done = command("run", mills_folder, PREFECT_API_URL=f"http://me:secret@{address}/api")
+        done = command("run", mills_folder, PREFECT_API_URL=(url := f"http://me:secret@{address}/api"))
+        advised = command("run", mills_folder, "--no-prefect", "--json", PREFECT_API_URL=url)
+    assert "pass --no-prefect" in done.stderr and json.loads(advised.stdout)["total_cost"] == 490
     assert done.returncode == 2 and f"http://{address}/api does not answer" in done.stderr
     assert "secret" not in done.stderr and "Traceback" not in done.stderr
 

@@ -148,5 +148,6 @@ def test_serve_says_what_is_wrong(command, mills_folder):
         schedule_of("nightly", "UTC")
     with pytest.raises(InputError, match="is no time zone"):
         schedule_of("0 2 * * *", "Mars/Olympus")
+    assert schedule_of("0 2 * * *", "Europe/Berlin").timezone == "Europe/Berlin"  # as both messages advise
     done = command("serve", mills_folder, "--cron", "0 2 * * *")
     assert done.returncode == 2 and "needs a Prefect server" in done.stderr and "Traceback" not in done.stderr

@@ -5,6 +5,7 @@ import math
 import shutil
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pandas as pd
@@ -21,6 +22,27 @@ from sectorplan.store.stored import StoredRun
 from ..relay import Relay
 
 HOSTILE = "x\"); drop table sectorplan_runs; -- 100% :a 'ü東"
+
+
+@pytest.fixture(scope="module")
+def planned(mills_folder, tmp_path_factory):
+    return [solve(mills_folder, out=tmp_path_factory.mktemp("runs")).run_dir for _ in range(3)]
+
+
+@pytest.fixture
+def next_run(planned, tmp_path):
+    """Gives a copy of another run of the mills each time, which saves planning one."""
+    folders = map(Path, planned)
+    return lambda: StoredRun(shutil.copytree(folder := next(folders), tmp_path / folder.name))
+
+
+@pytest.fixture(scope="module")
+def before_and_after_resuming(hard_folder, resume, tmp_path_factory):
+    out = tmp_path_factory.mktemp("runs")
+    folder = Path(solve(hard_folder, out=out, max_iterations=1, time_limit=600).run_dir)
+    stale = StoredRun(shutil.copytree(folder, folder.with_name("stale")))
+    resume(folder, max_iterations=2)
+    return stale, folder
 
 
 def contents(url):
@@ -62,26 +84,24 @@ def test_a_run_and_every_table_of_its_plan_are_published_once(mills, new_run, da
     assert publish(copy, database_url).rows == {} and same(contents(database_url), found)
 
 
-def test_a_later_run_adds_its_own_tables_and_columns(mills, new_run, database_url):
-    first, later = (StoredRun(new_run(mills)) for _ in range(2))
+def test_a_later_run_adds_its_own_tables_and_columns(next_run, database_url):
+    first, later = (next_run() for _ in range(2))
     wider = {
         "shipments": later.plan()["shipments"].assign(mode="rail"),
         "novel": pd.DataFrame({HOSTILE: [1.5]}),
     }
     add_to_plan(later, wider)
-    for run in (first, later, StoredRun(new_run(mills))):
+    for run in (first, later, next_run()):
         publish(run, database_url)
     found = contents(database_url)
     assert found["sectorplan_shipments"]["mode"].fillna("").tolist() == ["", "", "rail", "rail", "", ""]
     assert found["sectorplan_novel"].to_dict("list") == {"run": [later.folder.name], HOSTILE: [1.5]}
 
 
-def test_a_resumed_run_replaces_its_own_rows_and_no_others(mills, hard_folder, new_run, resume, database_url):
-    other, folder = StoredRun(new_run(mills)), new_run(hard_folder, max_iterations=1)
-    stale = StoredRun(shutil.copytree(folder, folder.with_name("stale")))
+def test_a_resumed_run_replaces_its_own_rows_and_no_others(next_run, before_and_after_resuming, database_url):
+    other, (stale, folder) = next_run(), before_and_after_resuming
     publish(other, database_url)
     publish(stale, database_url)
-    resume(folder, max_iterations=2)
     assert publish(StoredRun(folder), database_url).rows and not publish(stale, database_url).rows
     found = contents(database_url)
     assert found["sectorplan_runs"].set_index("run").iterations[folder.name] == 2
@@ -92,16 +112,19 @@ def test_a_resumed_run_replaces_its_own_rows_and_no_others(mills, hard_folder, n
 
 
 @pytest.mark.parametrize("kind", ["table", "view"])
-def test_a_table_that_we_did_not_make_is_left_alone(mills, new_run, database_url, kind):
+def test_a_table_that_we_did_not_make_is_left_alone(next_run, database_url, kind):
     execute(database_url, f"create {kind} sectorplan_costs as select 'mine' as run")
     before = contents(database_url)
     with pytest.raises(InputError, match="sectorplan_costs was not made by sectorplan"):
-        publish(StoredRun(new_run(mills)), database_url)
+        publish(run := next_run(), database_url)
     assert same(contents(database_url), before)
+    if kind == "table":  # as the message advises
+        execute(database_url, "alter table sectorplan_costs rename to my_costs")
+        assert publish(run, database_url).rows["sectorplan_shipments"] == 2
 
 
-def test_runs_can_be_published_side_by_side(mills, new_run, database_url):
-    runs = [StoredRun(new_run(mills)) for _ in range(2)]
+def test_runs_can_be_published_side_by_side(next_run, database_url):
+    runs = [next_run() for _ in range(2)]
     with ThreadPoolExecutor(4) as pool:
         written = [done.rows for done in pool.map(lambda run: publish(run, database_url), runs * 2)]
     assert sum(map(bool, written)) == 2 and len(contents(database_url)["sectorplan_shipments"]) == 4
@@ -109,11 +132,11 @@ def test_runs_can_be_published_side_by_side(mills, new_run, database_url):
 
 @pytest.mark.parametrize("earlier_runs", [0, 1])
 def test_a_failure_leaves_no_row_and_a_second_try_writes_them_all(
-    mills, new_run, database_url, monkeypatch, earlier_runs
+    next_run, database_url, monkeypatch, earlier_runs
 ):
-    run = add_to_plan(StoredRun(new_run(mills)), {"zones": pd.DataFrame({"room": [math.inf]})})
+    run = add_to_plan(next_run(), {"zones": pd.DataFrame({"room": [math.inf]})})
     for _ in range(earlier_runs):
-        publish(StoredRun(new_run(mills)), database_url)
+        publish(next_run(), database_url)
     insert_rows = publishing.insert_rows
 
     def fail_at_the_end(connection, table, *rows):
@@ -131,35 +154,35 @@ def test_a_failure_leaves_no_row_and_a_second_try_writes_them_all(
 
 
 @pytest.mark.parametrize("database_url", ["mysql"], indirect=True)
-def test_on_mysql_half_a_run_is_completed_and_a_table_with_no_rollback_refused(mills, new_run, database_url):
-    publish(run := StoredRun(new_run(mills)), database_url)
+def test_on_mysql_half_a_run_is_completed_and_a_table_with_no_rollback_refused(next_run, database_url):
+    publish(run := next_run(), database_url)
     whole = contents(database_url)
     execute(database_url, "drop table sectorplan_shipments", "delete from sectorplan_costs")
     assert publish(run, database_url).rows and same(contents(database_url), whole)
 
     execute(database_url, "alter table sectorplan_costs engine = Aria")
     with pytest.raises(InputError, match="cannot take rows back") as refusal:
-        publish(later := StoredRun(new_run(mills)), database_url)
+        publish(later := next_run(), database_url)
     assert same(contents(database_url), whole)
     execute(database_url, refusal.value.problems[0].message.partition("Run: ")[2])
     assert publish(later, database_url).rows
 
 
 @pytest.mark.parametrize("level", ["repeatable read", "serializable"])
-def test_first_publishers_take_turns_whatever_the_servers_isolation(mills, new_run, postgres_url, level):
+def test_first_publishers_take_turns_whatever_the_servers_isolation(next_run, postgres_url, level):
     name = postgres_url.rpartition("/")[2]
     execute(postgres_url, f"alter database {name} set default_transaction_isolation = '{level}'")
-    runs = [StoredRun(new_run(mills)) for _ in range(3)]
+    runs = [next_run() for _ in range(3)]
     with ThreadPoolExecutor(6) as pool:
         written = [done.rows for done in pool.map(lambda run: publish(run, postgres_url), runs * 2)]
     assert sum(map(bool, written)) == 3 and len(contents(postgres_url)["sectorplan_shipments"]) == 6
 
 
-def test_a_run_goes_whole_into_the_first_schema_of_the_path(mills, new_run, postgres_url):
-    publish(StoredRun(new_run(mills)), postgres_url)
+def test_a_run_goes_whole_into_the_first_schema_of_the_path(next_run, postgres_url):
+    publish(next_run(), postgres_url)
     before = contents(postgres_url)
     execute(postgres_url, "create schema plans")
-    run = add_to_plan(StoredRun(new_run(mills)), {"novel": pd.DataFrame({"a": [1]})})
+    run = add_to_plan(next_run(), {"novel": pd.DataFrame({"a": [1]})})
     written = publish(run, f"{postgres_url}?options=-csearch_path=plans,public").rows
     found = contents(f"{postgres_url}?options=-csearch_path=plans")
     assert {name: len(table) for name, table in found.items()} == written
@@ -167,8 +190,8 @@ def test_a_run_goes_whole_into_the_first_schema_of_the_path(mills, new_run, post
 
 
 @pytest.mark.parametrize("database_url", ["postgresql", "mysql"], indirect=True)
-def test_a_new_column_waits_for_a_reader_and_holds_up_no_one(mills, new_run, database_url, monkeypatch):
-    first, plain, wide = (StoredRun(new_run(mills)) for _ in range(3))
+def test_a_new_column_waits_for_a_reader_and_holds_up_no_one(next_run, database_url, monkeypatch):
+    first, plain, wide = (next_run() for _ in range(3))
     add_to_plan(wide, {"shipments": wide.plan()["shipments"].assign(mode="rail")})
     publish(first, database_url)
     monkeypatch.setattr(paths, "RETRY_SECONDS", ())
@@ -187,9 +210,9 @@ def test_a_new_column_waits_for_a_reader_and_holds_up_no_one(mills, new_run, dat
     assert contents(database_url)["sectorplan_shipments"]["mode"].count() == 2
 
 
-def test_a_cut_connection_leaves_no_half_written_run(mills, new_run, postgres_url, monkeypatch):
-    publish(StoredRun(new_run(mills)), postgres_url)
-    before, run, cuts = contents(postgres_url), StoredRun(new_run(mills)), []
+def test_a_cut_connection_leaves_no_half_written_run(next_run, postgres_url, monkeypatch):
+    publish(next_run(), postgres_url)
+    before, run, cuts = contents(postgres_url), next_run(), []
 
     def cut_midway(piece):
         """The run's row and its first tables are in by now."""

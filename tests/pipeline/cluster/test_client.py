@@ -110,6 +110,7 @@ def test_a_scheduler_that_does_not_answer_is_a_clear_error(mills, new_run, free_
     with pytest.raises(InputError, match="does not answer"):
         new_run(mills, dask=f"127.0.0.1:{free_port()}")
     assert list(tmp_path.glob("runs/*")) == []
+    assert StoredRun(new_run(mills, dask="off")).manifest.total_cost == 490  # as the message advises
 
 
 def test_ctrl_c_on_a_local_cluster_keeps_the_plan_and_leaves_no_worker(start_command, hard_folder, wait_for):

@@ -16,9 +16,11 @@ def loaded(url, frames):
 
     if engine.name == "sqlite":  # so that a writer need not wait for a reader
         run("PRAGMA journal_mode = WAL")
+    statements = []
     for name, frame in frames.items():
         kinds = {"O": "text", "i": "bigint", "f": "double precision"}
         columns = ", ".join(f"{heading} {kinds[cells.dtype.kind]}" for heading, cells in frame.items())
         rows = ", ".join(map(str, frame.itertuples(False, None)))
-        run(f"create table {name} ({columns})", f"insert into {name} values {rows}")
+        statements += [f"create table {name} ({columns})", f"insert into {name} values {rows}"]
+    run(*statements)
     return run

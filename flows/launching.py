@@ -43,7 +43,7 @@ def _configured_api(monitor: Monitor, meanwhile: Callable[[], None]) -> Iterator
 @contextmanager
 def _local_api(monitor: Monitor, meanwhile: Callable[[], None]) -> Iterator[None]:
     monitor.note(
-        "Starting a local Prefect server, which takes 10 to 20 s. "
+        "Starting a local Prefect server, which takes 5 to 15 s. "
         "To skip the wait, set PREFECT_API_URL or pass --no-prefect."
     )
     with local_server(meanwhile) as url:

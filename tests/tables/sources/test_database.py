@@ -115,7 +115,8 @@ def test_a_schema_is_named_in_any_case_and_is_not_read_unasked(
 def test_a_limit_ends_even_an_endless_query(data, database_url, run_sql, limit):
     if database_url.startswith("mysql"):
         pytest.skip("It cuts a recursion short itself")
-    endless = "with recursive n(i) as (select 1 union all select i + 1 from n) select i as customer from n"
+    start = "select 1 from lanes a, lanes b, lanes c"  # DuckDB is slow to take steps of one row.
+    endless = f"with recursive n(i) as ({start} union all select i + 1 from n) select i as customer from n"
     problem = data.fault(database_url, tables={"demand": {"query": endless}}, limits=limit)
     assert f"input.limits.{next(iter(limit))}" in problem.message
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..common.candidates import Costed
 from ..lagrangian.root import Root
 from .cutoff import Goal
 from .pseudocosts import pool
@@ -26,9 +27,6 @@ class Forest:
     def lower_bound(self) -> float:
         return min((tree.lower_bound() for tree in self.trees), default=-np.inf)
 
-    def incumbent_cost(self) -> float:
-        return min((tree.incumbent_cost for tree in self.trees), default=np.inf)
-
     def plant(self, root: Root, model: Any) -> None:
         for brancher in self.branchers:
             node, pseudocosts = brancher.plant(root, model)
@@ -37,16 +35,16 @@ class Forest:
 
     def deal(self, incumbent_cost: float) -> None:
         """A leaf is pruned on the cost that its tree found for it, so that cost is never forgotten."""
-        trees, cost = self.trees, min(incumbent_cost, self.incumbent_cost())
+        trees, cost = self.trees, min(incumbent_cost, *(tree.incumbent_cost for tree in self.trees))
         entries = sorted(entry for tree in trees for entry in tree.open)
         pool([tree.pseudocosts for tree in trees])
         trees[0].brancher.pool([tree.brancher for tree in trees])
         for number, tree in enumerate(trees):
             tree.open, tree.incumbent_cost = entries[number :: len(trees)], cost
 
-    def take_found(self) -> list[list[tuple[float, Any]]]:
-        """What each tree has found since the last call."""
-        found = [tree.found for tree in self.trees]
+    def take_found(self) -> list[Costed]:
+        """The trees' new incumbents since the last call."""
+        found = [pair for tree in self.trees for pair in tree.found]
         for tree in self.trees:
             tree.found = []
         return found

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from ..common.arrays import Array
+from ..common.candidates import Candidate
 from ..common.clock import Clock
 from ..common.options import Options
 from ..lagrangian.dual import Node, StepRule
@@ -51,15 +52,13 @@ class SelectionBrancher(Brancher):
         """[subject]: what an untried split is expected to gain, in any unit."""
 
     @abstractmethod
-    def route(self, selection: Array, model: Any, clock: Clock) -> tuple[float, Any, int]:
+    def route(self, selection: Array, model: Any, clock: Clock) -> tuple[float, Candidate, int]:
         """Its cost, which is infinite unless it is a plan, its candidate, and the work."""
 
     def plant(self, root: Root, model: Any) -> tuple[Node, Pseudocosts]:
         self.relaxation, self.cuts = root.relaxation, root.cuts
         node = replace(root.node, allowed=root.node.allowed & model.undominated)
-        return node, Pseudocosts(
-            len(node.allowed) + node.counts.shape[1], "direct" if self.policy.counts_first else "network"
-        )
+        return node, Pseudocosts(len(node.allowed) + node.counts.shape[1])
 
     def explorer(self, tree: Tree, model: Any, clock: Clock) -> Explorer:
         return SelectionExplorer(self, tree, model, clock)
@@ -93,8 +92,6 @@ class SelectionExplorer(Explorer):
     def best_split(self, node: Node) -> Split:
         options, pseudocosts = self.options, self.tree.pseudocosts
         opened = np.bincount(self.count_of, node.share * self.dual.choice.counted, node.counts.shape[1])
-        if self.policy.counts_first:
-            opened[0] = node.share[self.dual.choice.counted].sum()
         share = np.r_[node.share, opened % 1]
         score = pseudocosts.scores(slice(None), share, self.stakes)
         if self.policy.counts_first:
@@ -120,7 +117,7 @@ class SelectionExplorer(Explorer):
             if dual.bound >= cutoff or slow or self.clock.expired():
                 break
             before = dual.bound
-            dual.ascend(policy.passes - (not done and not policy.inherited), target, cutoff)
+            dual.ascend(policy.passes, target, cutoff)
         tree.nodes += 1
         tree.passes += int(dual.progress["passes"]) + 1
         tree.work += dual.work - began + policy.node_work

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from ..common.candidates import Candidate, Costed
 from ..common.clock import Clock, OutOfTime
 from ..lagrangian.root import Root
 from .cutoff import Goal
@@ -71,7 +72,7 @@ class Tree:
     pseudocosts: Pseudocosts
     open: list[Entry] = field(default_factory=list)
     incumbent_cost: float = np.inf
-    found: list[tuple[float, Any]] = field(default_factory=list)  # new incumbents, as candidates
+    found: list[Costed] = field(default_factory=list)  # new incumbents
     pruned: float = np.inf  # the least bound of what has been pruned or fixed out
     nodes: int = 0
     passes: int = 0
@@ -92,7 +93,7 @@ class Tree:
             self.pruned = min(self.pruned, bound)
         return bound >= self.cutoff
 
-    def keep(self, cost: float, candidate: Any) -> None:
+    def keep(self, cost: float, candidate: Candidate) -> None:
         if cost < self.incumbent_cost:
             self.incumbent_cost = cost
             self.found.append((cost, candidate))

@@ -38,7 +38,7 @@ def new_method(model: Model, settings: Settings, start: Start) -> Method:
     ]
     parts = Parts(
         plans=plans,
-        forest=Forest([DirectBrancher() for _ in numbers], Goal(settings.gap, model.whole_costs, clear=1e-3)),
+        forest=Forest([DirectBrancher() for _ in numbers], Goal(settings.gap, model.whole_costs)),
         sharing=ByProgress(),
         heuristics=heuristics,
         feasibility=DirectFeasibility(model),

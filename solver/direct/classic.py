@@ -7,6 +7,7 @@ import numpy as np
 
 from ...schemas.settings import Settings
 from ..common.arrays import Array
+from ..common.candidates import Candidate
 from ..common.clock import Clock
 from ..common.rules import Rules
 from ..lagrangian.root import Root
@@ -46,10 +47,10 @@ def attach(model: Model, offer: Array, blocks: list[int]) -> Routing:
 
 
 def route_and_attach(
-    selections: list[Array], first: bool, parts: list[Piece], model: Model, clock: Clock
+    candidates: list[Candidate], first: bool, parts: list[Piece], model: Model, clock: Clock
 ) -> list[Routing]:
     """The true routing and the attachment (26)-(29), and at the start the first problems (7)-(10)."""
-    routings = route_each(selections, parts, model, clock)
+    routings = route_each(candidates, parts, model, clock)
     offers = [routing.offer for routing in routings]
     if first:
         offers.append(largest_offers(model, model.allowed))

@@ -1,19 +1,19 @@
-"""The fast path's transport stage and tables. A candidate is just a selection."""
+"""The fast path's transport stage and tables."""
 
 from collections.abc import Callable
 from functools import partial, reduce
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...schemas.outcome import Start
 from ..common.arrays import Array
+from ..common.candidates import Candidate
 from ..common.clock import Clock
 from ..common.options import Labels, Options
 from ..common.rules import neighbours
 from ..lagrangian.root import Root
-from ..methods.plans import Costed, Plans, Tables, Work
+from ..methods.plans import Plans, Tables, Work
 from .bound.first_node import root_from
 from .model.arrays import Model
 from .results import evidence, plan_tables
@@ -28,8 +28,8 @@ GUESSES = 4  # selections routed in an iteration, when the search's costs are no
 SMALL, NEIGHBOURS = 20_000, 5  # plants x demands, below which this many runners-up are routed
 
 
-def route_first(selections: list[Array], parts: list[Piece], model: Model, clock: Clock) -> list[Routing]:
-    return [*route_each(selections, parts, model, clock), first_routing(model, blocks_of(model, parts))]
+def route_first(candidates: list[Candidate], parts: list[Piece], model: Model, clock: Clock) -> list[Routing]:
+    return [*route_each(candidates, parts, model, clock), first_routing(model, blocks_of(model, parts))]
 
 
 class DirectPlans(Plans[Plan]):
@@ -39,7 +39,8 @@ class DirectPlans(Plans[Plan]):
         self.warm_price = (
             None if start.multipliers is None else evidence.earlier_prices(model, start.multipliers)
         )
-        self.seen: set[bytes] = set()
+        # The search prices materials at fixed rents, so its costs are only a guess when there are some.
+        self.most_routed = GUESSES if len(model.materials.supplies) else 1
 
     @property
     def options(self) -> Options:
@@ -53,10 +54,10 @@ class DirectPlans(Plans[Plan]):
         selection = None if table is None else self.options.matching(self.names, table)
         return selection if selection is not None and self.options.allowed[selection].all() else None
 
-    def first_candidates(self) -> list[Array]:
-        return [] if self.warm_selection is None else [self.warm_selection]
+    def first_candidates(self) -> list[Candidate]:
+        return [] if self.warm_selection is None else [Candidate(self.warm_selection)]
 
-    def transports(self, candidates: list[Array], is_first: bool) -> list[tuple[str, Work]]:
+    def transports(self, candidates: list[Candidate], is_first: bool) -> list[tuple[str, Work]]:
         return self.jobs(
             partial(route_first if is_first else route_each, candidates), bool(candidates), is_first
         )
@@ -68,46 +69,31 @@ class DirectPlans(Plans[Plan]):
         shares = batches(self.model, self.pieces if has_candidates else blocks)
         return [(label(self.model, batch), partial(router, batch)) for batch in shares]
 
-    def joined(self, candidates: list[Array], routed: list[list[Routing]], is_first: bool) -> list[Plan]:
+    def joined(self, candidates: list[Candidate], routed: list[list[Routing]], is_first: bool) -> list[Plan]:
         router = route_first if is_first else route_each
         return self.costed(candidates, routed or [router(candidates, [], self.model, Clock())])
 
-    def costed(self, candidates: list[Array], routed: list[list[Routing]]) -> list[Plan]:
+    def costed(self, candidates: list[Candidate], routed: list[list[Routing]]) -> list[Plan]:
         """The routings that follow the candidates' are no plans."""
         routings = [reduce(Routing.add, shares) for shares in zip(*routed, strict=True)]
-        pairs = zip(candidates, routings, strict=False)
+        pairs = zip((own.selection for own in candidates), routings, strict=False)
         plans = [Plan(own, routing, total_cost(self.model, own, routing)) for own, routing in pairs]
         return plans + [Plan(self.options.first, routing) for routing in routings[len(plans) :]]
 
     def first_root(self, routed: Plan) -> Root:
         return root_from(self.model, self.model.undominated, routed.routing.v, self.warm_price)
 
-    def shortlist(
-        self, branched: list[list[Costed]], sure: list[Any], searched: list[Costed], method: Any
-    ) -> list[Any]:
-        model, cost = self.model, method.incumbent_cost
-        found = sorted((pair for own in branched for pair in own), key=lambda pair: pair[0])
-        chosen = [selection for own, selection in found[:1] if own < cost] + sure
-        # The search prices materials at fixed rents, so its costs are only a guess when there are some.
-        guessed, room = len(model.materials.supplies) > 0, len(chosen)
-        for own, selection in searched:
-            if not guessed and np.isinf(model.market.shortage_cost).all():
-                method.remember(own, selection)  # with priced shortage the search may go short needlessly
-            is_new = selection.tobytes() not in self.seen
-            if is_new and own < cost and len(chosen) - room < (GUESSES if guessed else 1):
-                self.seen.add(selection.tobytes())
-                chosen.append(selection)
-        if method.iteration == 1 and chosen and len(model.market.quantity) * len(chosen[0]) < SMALL:
-            rules, reduced_cost = as_rules(model, first_rows(model)), method.root.survey.reduced_cost
-            chosen += neighbours(self.options, chosen[0], rules, reduced_cost, NEIGHBOURS)
-        if method.incumbent and not chosen:
-            chosen = [searched[0][1] if searched else method.incumbent.selection]
-        return chosen
+    def runners_up(self, candidate: Candidate, root: Root) -> list[Candidate]:
+        model, cost = self.model, root.survey.reduced_cost
+        if len(model.market.quantity) * len(model.market.plants) >= SMALL:
+            return []
+        rules = as_rules(model, first_rows(model))
+        return [*map(Candidate, neighbours(self.options, candidate.selection, rules, cost, NEIGHBOURS))]
 
     def earlier(self, start: Start) -> Plan | None:
         if (selection := self.matching(start.earlier_selection)) is None:
             return None
-        return self.costed([selection], [[route(self.model, selection, self.pieces, Clock())]])[0]
+        return self.costed([Candidate(selection)], [[route(self.model, selection, self.pieces, Clock())]])[0]
 
     def iteration_tables(self, opening: Plan, closing: Plan | None) -> Tables:
         return plan_tables.iteration_tables(

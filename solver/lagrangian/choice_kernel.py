@@ -20,7 +20,8 @@ PLANT = fields("start end count counted uncounted chosen idle", "opening")
 # start, end: its places in the ranking. last_in, first_out: the openings of its marginal plants.
 # join, leave: what the other plants lose when one more joins the count, or one leaves it.
 COUNT = fields("start end least most", "last_in first_out join leave")
-SUMMARY = fields("work swept", "fixed")  # fixed: the least bound of any option that has been fixed out
+# work: the steps of the whole relaxation. fixed: the least bound of any option that has been fixed out.
+SUMMARY = fields("work", "fixed")
 
 
 class Choice(NamedTuple):
@@ -80,7 +81,6 @@ def keep_count(choice: Choice, count: np.record) -> float:
     for place in range(count.start, count.end):
         paying += choice.plants[choice.ranking[place]].opening < 0
     opened = min(max(paying, count.least), count.most)
-    choice.summary[0].swept += 2 * (count.end - count.start) * (1 + abs(opened - paying))
     rank_plants(choice, count, count.start + opened)
     count.last_in, count.first_out = -np.inf, np.inf
     for place in range(count.start, count.end):
@@ -148,3 +148,8 @@ def absorb_choice(volume: Volume, choice: Choice, bound: float) -> bool:
     for plant in choice.plants:
         choice.share[plant.chosen] += blend
     return True
+
+
+@step
+def spend(choice: Choice, work: int) -> None:
+    choice.summary[0].work += work

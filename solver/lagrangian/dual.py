@@ -19,6 +19,7 @@ class StepRule(NamedTuple):
     patience: int  # passes with no gain before the step size shrinks
     growth: float  # of the step size, after a gain along the direction
     blend: float = 0.3  # the most weight that a new subgradient gets
+    averaged: int = 1  # the first so many get at least their plain average
 
 
 STANDING = StepRule(0.0, 1, 1.0)  # for the bound at given prices
@@ -99,7 +100,8 @@ class Ascent(ABC):
         volume, progress = self.volume, self.progress
         np.clip(price, volume.lowest, volume.highest, out=volume.centre)
         progress["passes"], progress["failures"], progress["bound"] = 0, 0, -np.inf
-        progress["step_size"], progress["patience"], progress["growth"], progress["blend"] = rule
+        for name, value in rule._asdict().items():
+            progress[name] = value
 
     def ascend(self, passes: int, target: float, cutoff: float = np.inf) -> float:
         self.progress["target"], self.progress["cutoff"] = target, cutoff
@@ -117,8 +119,8 @@ class Dual(Ascent):
         self.choice, self.options, self.scale = choice, options, scale
 
     @property
-    @abstractmethod
-    def work(self) -> int: ...
+    def work(self) -> int:
+        return int(self.choice.summary[0]["work"])
 
     def price_cuts(self, cuts: Rules) -> None:
         """Only a dual with `cut_room` is given any."""

@@ -75,8 +75,6 @@ class Root:
 
     def resumed(self, model: Any) -> Dual:
         dual = self.relaxation.dual(model)
-        if dual.progress["passes"]:  # It has kept its state since the last job.
-            return dual
         dual.price_cuts(self.cuts)
         dual.start(self.node, self.rule)
         dual.ascend(1, 0.0)

@@ -18,7 +18,7 @@ LONGEST_STEP = 2.0  # beyond it a step ends further from the target than it bega
 DECAY = 0.66  # of the step size, when patience runs out
 
 # bound: at the centre. cutoff: a bound that prunes the node. The rest are a `StepRule`'s.
-PROGRESS = fields("passes failures patience", "bound target cutoff step_size blend growth")
+PROGRESS = fields("passes failures patience averaged", "bound target cutoff step_size blend growth")
 
 
 class Volume(NamedTuple):
@@ -75,7 +75,9 @@ def blend_subgradient(volume: Volume) -> tuple[float, bool]:
         cross += weight * subgradient[index] * direction[index]
     spread = old + new - 2 * cross
     blend = (old - cross) / spread if spread > 0 else progress.blend
-    blend = min(max(blend, progress.blend / BLEND_RANGE), progress.blend) if progress.passes else 1.0
+    blend = min(max(blend, progress.blend / BLEND_RANGE), progress.blend)
+    if progress.passes < progress.averaged:
+        blend = max(blend, 1 / (progress.passes + 1))
     for index in range(len(subgradient)):
         direction[index] = blend * subgradient[index] + (1 - blend) * direction[index]
     return blend, cross >= 0

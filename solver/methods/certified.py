@@ -4,6 +4,7 @@ from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import partial
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ import numpy as np
 from ...schemas.outcome import Cause, relative_gap
 from ...schemas.settings import Settings
 from ..branching.forest import Forest
+from ..common.candidates import Candidate, Costed
 from ..common.clock import Clock
 from .method import Collected, Method, Search
 from .parts import MOST_DOUBLINGS, Budget, Finding, Heuristic, Parts, Standing
-from .plans import Costed, Work
+from .plans import Work
 
 GAIN = 1e-6  # relative: a plan that is cheaper by less is no gain
 SAME = 1e-12  # relative: a bound this near the incumbent's cost is that cost, added up in another order
@@ -44,7 +46,7 @@ class Opening:
             return self
         if root.node.bound < np.inf:
             heuristic.search(heuristic.guide(self.standing, model), budget.opening * work / 2, model, clock)
-        if self.inquiry and not incumbent and not getattr(heuristic, "searcher", heuristic).found:
+        if self.inquiry and not incumbent and not heuristic.found:
             self.finding = self.inquiry(model, clock)
         return self
 
@@ -54,7 +56,9 @@ class Certified(Method):
         super().__init__(model, settings, parts.plans)
         self.parts = parts
         self.shown: Any = None  # the routing that the iteration's tables show
-        self.fallback: Any = None  # a candidate from the search for any plan at all
+        self.fallback: Candidate | None = None  # a candidate from the search for any plan at all
+        self.seen: set[bytes] = set()  # the candidates that have been routed
+        self.branched = np.inf  # the best that branching has just found, which is no credit to the heuristics
         self.improved_at = 0  # the heuristics' work at their last gain
         self.counted = {"steps": 0.0, "passes": 0.0, "bound_seconds": 0.0}
 
@@ -71,8 +75,6 @@ class Certified(Method):
             self.shown, self.root = plans[-1], self.plans.first_root(plans[-1])
         plans.sort(key=lambda plan: plan.cost)
         before = self.incumbent_cost
-        if not parts.budget.credits_branching:  # What branching found is no credit to the heuristics.
-            before = min(before, parts.forest.incumbent_cost())
         for plan in plans:
             if self.plans.is_whole(plan.again):
                 self.keep_plan(plan)
@@ -80,7 +82,9 @@ class Certified(Method):
                 self.offer([(plan.cost, plan.again)])
         if not self.iteration:
             return Collected(self.shown)
-        if self.incumbent and before - self.incumbent_cost > GAIN * abs(self.incumbent_cost):
+        if self.incumbent and min(before, self.branched) - self.incumbent_cost > GAIN * abs(
+            self.incumbent_cost
+        ):
             self.improved_at = self.searched
         if plans and plans[0].cost < np.inf:
             self.shown = plans[0]
@@ -177,14 +181,32 @@ class Certified(Method):
         self.keep_causes(finding.causes)
 
     def propose(self) -> None:
-        parts = self.parts
-        sure = parts.prover.found if parts.prover else []
-        if parts.prover:
-            parts.prover.found = []
-        if not self.incumbent and self.fallback is not None:
-            sure.append(self.fallback)
-        searched = sorted((pair for own in parts.heuristics for pair in own.found), key=lambda pair: pair[0])
-        self.candidates = self.plans.shortlist(parts.forest.take_found(), sure, searched, self)
+        """A tree prunes on the cost of its best find, so that comes first. Then come the cheapest new ones."""
+        parts, branched = self.parts, sorted(self.parts.forest.take_found(), key=itemgetter(0))
+        self.offer([pair for pair in branched if not self.plans.is_whole(pair[1])])
+        branched = [pair for pair in branched if self.plans.is_whole(pair[1])]
+        self.branched = branched[0][0] if branched else np.inf
+        sure = [branched.pop(0)[1]] if self.branched < self.incumbent_cost else []
+        sure += parts.prover.take_found() if parts.prover else []
+        sure += [self.fallback] if self.fallback and not self.incumbent else []
+        self.candidates = [own for own in sure if self.plans.is_whole(own)] + self.unseen(branched)
+        if self.iteration == 1 and self.candidates:
+            self.candidates += self.plans.runners_up(self.candidates[0], self.root)
+        self.seen |= {own.key for own in self.candidates}
+        if self.incumbent and not self.candidates:  # An iteration must have prices to show.
+            self.candidates = [self.incumbent.again]
+
+    def unseen(self, found: list[Costed]) -> list[Candidate]:
+        """Of these and the heuristics' finds: each selection's cheapest, as many as are worth routing."""
+        for heuristic in self.parts.heuristics:
+            found = found + heuristic.found
+            for cost, candidate in heuristic.found if heuristic.is_exact else ():
+                self.remember(cost, candidate.selection)
+        cheapest: dict[bytes, Candidate] = {}
+        for _, candidate in sorted(found, key=itemgetter(0)):
+            if candidate.key not in self.seen:
+                cheapest.setdefault(candidate.selection.tobytes(), candidate)
+        return list(cheapest.values())[: self.plans.most_routed]
 
 
 def in_place(label: str, workers: list[Any], job: Callable[[Any], Work]) -> list[Search]:

@@ -9,11 +9,12 @@ import numpy as np
 from ...schemas.outcome import Cause
 from ..branching.forest import Forest
 from ..branching.sharing import Sharing
+from ..common.candidates import Candidate, Costed
 from ..common.clock import Clock
 from ..common.rules import Rules
 from ..lagrangian.root import Root
 from .method import Search
-from .plans import Costed, Plans, Work
+from .plans import Plans, Work
 
 MOST_DOUBLINGS = 20
 
@@ -32,6 +33,7 @@ class Heuristic(ABC):
     """A primal heuristic. It travels with its job, and keeps its state from one to the next."""
 
     found: list[Costed]  # in the last job
+    is_exact = False  # whether those costs need no routing to be true
 
     @property
     @abstractmethod
@@ -54,7 +56,7 @@ class Finding:
     """Of a search for any plan at all."""
 
     known: Any  # the feasibility cuts so far, in the path's own form
-    candidate: Any = None  # a plan
+    candidate: Candidate | None = None  # a plan
     impossible: bool = False  # proved
     causes: list[Cause] = field(default_factory=list)
     in_doubt: bool = False  # all that is left, or all of many tries, could be neither routed nor ruled out
@@ -90,11 +92,15 @@ class Prover(ABC):
     """A bound from outside the tree, which may come with a plan."""
 
     bound: float = -np.inf
-    found: list[Any]
+    found: Candidate | None = None
 
     @abstractmethod
     def jobs(self, standing: Standing, is_alone: bool, model: Any) -> list[Search]:
         """`is_alone`: the tree is exhausted, so nothing else can raise the bound."""
+
+    def take_found(self) -> list[Candidate]:
+        found, self.found = self.found, None
+        return [found] if found else []
 
 
 class Budget(NamedTuple):
@@ -108,7 +114,6 @@ class Budget(NamedTuple):
     opening_rounds: int = 4  # of the root's ascent, for prices that can guide a first search,
     longest_opening: float = np.inf  # unless they would take more work than this
     least_branching: float = 0.0
-    credits_branching: bool = False
 
 
 @dataclass

@@ -11,13 +11,13 @@ import pandas as pd
 
 from ...schemas.outcome import Start
 from ..common.arrays import Array
+from ..common.candidates import Candidate
 from ..common.clock import Clock
 from ..common.options import Labels, Options
 from ..lagrangian.root import Root
 
 Tables = dict[str, pd.DataFrame]
 Work = Callable[[Any, Clock], Any]  # (model, clock) -> result
-Costed = tuple[float, Any]  # a candidate, with what it is thought to cost
 
 
 class Plan(Protocol):
@@ -30,7 +30,7 @@ class Plan(Protocol):
     def selection(self) -> Array: ...
 
     @property
-    def again(self) -> Any:
+    def again(self) -> Candidate:
         """A candidate that routes to this plan."""
 
 
@@ -38,7 +38,9 @@ P = TypeVar("P", bound=Plan)
 
 
 class Plans(ABC, Generic[P]):
-    """It stays with the method, and is never sent. A candidate is in the path's own form."""
+    """It stays with the method, and is never sent."""
+
+    most_routed: int  # of the heuristics' candidates in an iteration
 
     @property
     @abstractmethod
@@ -49,27 +51,25 @@ class Plans(ABC, Generic[P]):
     def names(self) -> Labels: ...
 
     @abstractmethod
-    def first_candidates(self) -> list[Any]:
+    def first_candidates(self) -> list[Candidate]:
         """To route before there are any prices."""
 
     @abstractmethod
-    def transports(self, candidates: list[Any], is_first: bool) -> list[tuple[str, Work]]:
+    def transports(self, candidates: list[Candidate], is_first: bool) -> list[tuple[str, Work]]:
         """Labelled jobs that route the candidates, and need nothing of each other."""
 
     @abstractmethod
-    def joined(self, candidates: list[Any], routed: list[Any], is_first: bool) -> list[P]:
+    def joined(self, candidates: list[Candidate], routed: list[Any], is_first: bool) -> list[P]:
         """From the jobs' results. In the first stage, the last has the prices to begin from."""
 
     @abstractmethod
     def first_root(self, routed: P) -> Root: ...
 
-    @abstractmethod
-    def shortlist(
-        self, branched: list[list[Costed]], sure: list[Any], searched: list[Costed], method: Any
-    ) -> list[Any]:
-        """The candidates that are worth routing."""
+    def runners_up(self, candidate: Candidate, root: Root) -> list[Candidate]:
+        """For a case that may be proved before the searches have met any."""
+        return []
 
-    def is_whole(self, candidate: Any) -> bool:
+    def is_whole(self, candidate: Candidate) -> bool:
         """False if it leaves whole numbers beyond the selection unsettled, and so routes to no true plan."""
         return True
 

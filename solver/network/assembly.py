@@ -58,7 +58,7 @@ def parts_for(model: Model, settings: Settings, start: Start, planner: Planner |
         sharing=ByStaleness(),
         heuristics=[*searchers],
         feasibility=NetworkFeasibility(model, planner),
-        budget=Budget(first, most=1.2e9, stale=3, opening=0.5, root=(0.5, 0.8), credits_branching=True),
+        budget=Budget(first, most=1.2e9, stale=3, opening=0.5, root=(0.5, 0.8)),
     )
     if packing := model.packing:
         favourite = None if start.selection is None else plans.first[0].selection

@@ -12,7 +12,7 @@ from ..machine_code.jit import compile_for, must_load
 from .bound.relaxation_kernel import ascend
 from .model import relaxed
 from .model.linear import ROW_FACTS, Linear, Piece
-from .packing import ascent_kernel as packing_kernel
+from .packing import relaxation_kernel as packing_kernel
 from .packing.knapsack_kernel import new_knapsack
 from .routing.loading_kernel import load
 from .routing.router import new_request, new_tableau
@@ -95,10 +95,12 @@ def compile_packing(announce: Callable[[], None]) -> None:
     if must_load([packing_kernel.ascend], announce):
         relaxed = empty(
             packing_kernel.Packer,
-            climb=packing_kernel.CLIMB,
+            limit=0.0,
             variants=packing_kernel.VARIANT,
             group=uint32,
             packed=uint32,
             use=np.zeros((0, 0)),
         )
-        compile_for(packing_kernel.ascend, relaxed, new_knapsack(0), 0)
+        compile_for(
+            packing_kernel.ascend, relaxed, new_knapsack(0), empty(Volume, progress=PROGRESS, block=uint32), 0
+        )

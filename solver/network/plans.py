@@ -2,18 +2,18 @@
 
 from contextlib import suppress
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...schemas.outcome import Start
 from ..common.arrays import Array
+from ..common.candidates import Candidate
 from ..common.clock import Clock
 from ..common.options import Labels, Options, matches
 from ..lagrangian.root import Root
 from ..methods.method import ALTERNATIVES
-from ..methods.plans import Costed, Plans, Tables, Work
+from ..methods.plans import Plans, Tables, Work
 from .bound.brancher import NetworkRelaxation
 from .bound.dual import whole_node
 from .form.arrays import BLOCK, Form
@@ -22,7 +22,7 @@ from .model.building import Model
 from .results import evidence, plan_tables
 from .results.naming import named
 from .routing.batches import batches, label
-from .routing.exact import Candidate, InDoubt, Plan, Routed, joined, route, route_each
+from .routing.exact import InDoubt, Plan, Routed, joined, route, route_each
 
 ROUTED_COLUMNS = 50_000  # runners-up are routed too, as many as come to this in an iteration
 
@@ -52,7 +52,7 @@ class NetworkPlans(Plans[Plan]):
             self.first = [Candidate(self.options.matching(self.names, start.selection))]
             if model.groups and start.shipments is not None:
                 self.first.append(earlier_candidate(model, start.selection, start.shipments))
-        self.seen: set[bytes] = set()
+        self.most_routed = int(np.clip(ROUTED_COLUMNS // (len(model.form.cost) + 1), 1, ALTERNATIVES))
 
     @property
     def options(self) -> Options:
@@ -82,26 +82,6 @@ class NetworkPlans(Plans[Plan]):
 
     def is_whole(self, candidate: Candidate) -> bool:
         return self.model.groups.assigns(candidate.barred)
-
-    def shortlist(
-        self, branched: list[list[Costed]], sure: list[Any], searched: list[Costed], method: Any
-    ) -> list[Any]:
-        most = int(np.clip(ROUTED_COLUMNS // (len(self.model.form.cost) + 1), 1, ALTERNATIVES))
-        found = sorted((pair for own in branched for pair in own), key=lambda pair: pair[0])
-        if self.model.packing:
-            distinct = {own.selection.tobytes(): own for _, own in reversed(found)}
-            chosen = [own for _, own in found if distinct[own.selection.tobytes()] is own][
-                :ALTERNATIVES
-            ] + sure
-        elif self.model.groups:
-            method.offer([own[-1] for own in branched if own])
-            chosen = [own for _, own in searched[:most]] + sure
-        else:
-            chosen = [own for cost, own in found[:1] if cost < method.incumbent_cost] + sure
-            chosen += [own for _, own in searched if own.selection.tobytes() not in self.seen][:most]
-            self.seen |= {own.selection.tobytes() for own in chosen}
-        chosen = [own for own in chosen if self.is_whole(own)]
-        return chosen or ([method.incumbent.again] if method.incumbent else [])
 
     def earlier(self, start: Start) -> Plan | None:
         selection, shipments = start.earlier_selection, start.earlier_shipments

@@ -49,7 +49,7 @@ def search_any(model: Model, rows: list[Row], clock: Clock) -> Selected:
     guide = schedule.guide(Standing(1, SPELL, root, rules, None), model)
     for _ in range(SPELLS):
         if found := schedule.search(guide, SPELL, model, clock).found:
-            return Selected("feasible", min(found, key=lambda pair: pair[0])[1])
+            return Selected("feasible", min(found, key=lambda pair: pair[0])[1].selection)
     return Selected("unknown")
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from ...branching.pseudocosts import Pseudocosts
 from ...branching.selections import Policy, SelectionBrancher
 from ...common.arrays import Array
+from ...common.candidates import Candidate
 from ...common.clock import Clock
 from ...lagrangian.dual import Node, StepRule
 from ...lagrangian.root import Root
@@ -40,9 +41,9 @@ class DirectBrancher(SelectionBrancher):
     def stakes(self, model: Model) -> Array:
         return np.ones(len(model.options) + 1)
 
-    def route(self, selection: Array, model: Model, clock: Clock) -> tuple[float, Array, int]:
+    def route(self, selection: Array, model: Model, clock: Clock) -> tuple[float, Candidate, int]:
         if not model.within_limits(selection):
-            return np.inf, selection, 0
+            return np.inf, Candidate(selection), 0
         blocks = len(model.market.blocks) * (1 + MATERIAL_BLOCKS * model.materials.rate.shape[1])
         cost = total_cost(model, selection, route(model, selection, self.pieces, clock))
-        return cost, selection, BLOCK_WORK * blocks + DEMAND_WORK * len(model.market.quantity)
+        return cost, Candidate(selection), BLOCK_WORK * blocks + DEMAND_WORK * len(model.market.quantity)

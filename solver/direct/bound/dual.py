@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.arrays import Array, ratio, records
-from ...lagrangian.choice_kernel import Choice
-from ...lagrangian.dual import Counts, Dual, Node, Relaxation, Survey, new_choice, new_volume
-from ...lagrangian.volume_kernel import Volume
+from ...lagrangian.dual import Counts, Dual, Relaxation, new_choice, new_volume
 from ...machine_code.simd import WIDTH
 from ..model.arrays import Limits, Model
 from ..model.sums import block_sums
@@ -44,7 +42,6 @@ def new_scratch(model: Model, level: Array) -> Scratch:
     )  # the longest that a shortlist can be
     counts = Counts(np.zeros(len(market.plants), int), count.counted, np.array([[count.least], [count.most]]))
     return Scratch(
-        work=np.zeros(1, np.int64),
         choice=new_choice(model.options, counts),
         exact=np.zeros(len(market.options), bool),
         base=np.zeros(len(market.options)),
@@ -77,30 +74,14 @@ class DirectDual(Dual):
         prices = new_volume(price_metric(model, level, scale), np.zeros(len(highest)), highest)
         super().__init__(prices, self.state.choice, model.options, scale)
 
-    @property
-    def work(self) -> int:
-        return int(self.state.work[0] + self.choice.summary[0]["work"])
-
     def run(self, passes: int) -> None:
         ascend(self.model.market, self.model.materials, self.limits, self.state, self.volume, passes)
 
-    def survey(self, node: Node) -> Survey:
-        return Survey(0.0, self.choice.worth.copy(), self.choice.reduced_cost.copy(), node.price)
 
-
-@dataclass
+@dataclass(frozen=True)
 class DirectRelaxation(Relaxation):
     v: Array
-    kept: tuple[Volume, Choice, dict[str, Array]] | None = None  # from the last job
     level, most_rounds = 5e-5, 150
 
     def dual(self, model: Model) -> Dual:
-        dual = DirectDual(model, self.v)
-        if self.kept:
-            volume, choice, arrays = self.kept
-            dual.state = dual.state._replace(choice=choice, **arrays)
-            Dual.__init__(dual, volume, choice, dual.options, dual.scale)
-            choice.summary["work"] = 0
-        names = "offers", "editions", "ceiling"
-        self.kept = dual.volume, dual.choice, {name: getattr(dual.state, name) for name in names}
-        return dual
+        return DirectDual(model, self.v)

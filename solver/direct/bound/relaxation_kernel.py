@@ -7,7 +7,7 @@ L = v @ demand - rent @ supply - charge @ limit + min over selections of the sum
 import numpy as np
 
 from ...common.arrays import ROUNDING, TOLERANCE, Array
-from ...lagrangian.choice_kernel import absorb_choice, choose_options, is_thorough
+from ...lagrangian.choice_kernel import absorb_choice, choose_options, is_thorough, spend
 from ...lagrangian.volume_kernel import Volume, choose_trial
 from ...machine_code.jit import kernel, step
 from ..model.arrays import Limits, Market, Materials
@@ -81,7 +81,7 @@ def estimate_options(market: Market, materials: Materials, price: Array, state: 
             need = need_of(market, materials, site, material)
             shortlist.material_cost += materials.rate[site.block, material] * state.need_price[need]
         work += estimate_offers(market, site, shortlist, state)
-    state.work[0] += work
+    spend(state.choice, work)
 
 
 @step
@@ -94,7 +94,7 @@ def solve_offer(market: Market, index: int, price: Array, state: Scratch) -> flo
         worth, found.price, found.made, found.share = offer_worth(
             gain, state.listed_quantity, shortlist.start, shortlist.end, offer, unit_cost, found.price
         )
-        state.work[0] += SOLVE_WORK + shortlist.end - shortlist.start
+        spend(state.choice, SOLVE_WORK + shortlist.end - shortlist.start)
         if found.price >= shortlist.floor:  # or lanes left off the list might count
             return worth
         list_lanes(market, offer.site, found.price, state)
@@ -113,7 +113,7 @@ def solve_options(market: Market, price: Array, state: Scratch, every: bool) -> 
             for offer in range(option.start, option.end):
                 worth += solve_offer(market, offer, price, state)
             state.choice.worth[index], state.exact[index], solved = worth, True, True
-    state.work[0] += OPTION_WORK // 2 * len(market.options)
+    spend(state.choice, OPTION_WORK // 2 * len(market.options))
     return solved
 
 
@@ -128,7 +128,7 @@ def subtract_offer(
         gain = state.listed_gain[item]
         served = (gain > level) + share * (gain == level)
         subgradient[state.listed_demand[item]] -= state.listed_quantity[item] * served
-    state.work[0] += SITE_WORK + shortlist.end - shortlist.start
+    spend(state.choice, SITE_WORK + shortlist.end - shortlist.start)
     for material in range(materials.rate.shape[1]):
         supply = state.need_supply[need_of(market, materials, market.sites[offer.site], material)]
         if supply >= 0:
@@ -191,8 +191,8 @@ def relax(
     worth = choose_options(state.choice)
     while worth < np.inf and solve_options(market, price, state, thorough):
         worth = choose_options(state.choice)
-    state.work[0] += PRICE_WORK * len(price) + OPTION_WORK * len(market.options)
-    state.work[0] += len(market.sites) + len(materials.lanes)
+    spend(state.choice, PRICE_WORK * len(price) + OPTION_WORK * len(market.options))
+    spend(state.choice, len(market.sites) + len(materials.lanes))
     if worth == np.inf:
         return worth
     for plant in range(len(market.plants)):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, fields
-from ...lagrangian.choice_kernel import Choice
+from ...lagrangian.choice_kernel import Choice, spend
 from ...machine_code.jit import step
 from ...machine_code.simd import store
 from ..model.arrays import Market
@@ -24,7 +24,6 @@ OFFER_STATE = fields("", "price made share")
 class Scratch(NamedTuple):
     """What the relaxation keeps from one pass to the next."""
 
-    work: Array  # one number
     choice: Choice
     exact: Array  # [option]: whether its worth is, or is only a lower bound
     base: Array  # [option]: its fixed cost, and its use of the limits at their prices
@@ -71,7 +70,7 @@ def list_lanes(market: Market, index: int, level: float, state: Scratch) -> None
     for item in range(np.uint64(shortlist.start), end):
         state.listed_quantity[item] = market.quantity[state.listed_demand[item]]
     shortlist.end, shortlist.floor, shortlist.edition = end, floor, state.editions[site.block].number
-    state.work[0] += site.lane_end - site.lane_start + SITE_WORK
+    spend(state.choice, site.lane_end - site.lane_start + SITE_WORK)
 
 
 @step

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....schemas.outcome import Cause
+from ...common.candidates import Candidate
 from ...common.causes import fewest
 from ...common.clock import Clock, OutOfTime
 from ...methods.parts import MOST_DOUBLINGS, Feasibility, Finding, Standing
@@ -31,7 +32,8 @@ def choose(model: Model, known: list[Row], select: Callable[[list[Row]], Selecte
     rows = list(known) or first_rows(model)
     found = select_routable(model, rows, select, clock)
     causes = explain(model, rows, clock.sooner(-EXPLAINING_SECONDS)) if found.verdict == "infeasible" else []
-    return Finding(rows, found.selection, found.verdict == "infeasible", causes)
+    candidate = None if found.selection is None else Candidate(found.selection)
+    return Finding(rows, candidate, found.verdict == "infeasible", causes)
 
 
 def any_plan(known: list[Row], nodes: int, model: Model, clock: Clock) -> Finding:

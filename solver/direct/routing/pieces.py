@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.candidates import Candidate
 from ...common.clock import Clock, OutOfTime
 from ..model.arrays import Model
 from ..model.lanes import best_gains, block_demands, block_sites, occasion_blocks
@@ -50,9 +51,9 @@ def route(model: Model, selection: Array, parts: list[Piece], clock: Clock) -> R
     return routing
 
 
-def route_each(selections: list[Array], parts: list[Piece], model: Model, clock: Clock) -> list[Routing]:
+def route_each(candidates: list[Candidate], parts: list[Piece], model: Model, clock: Clock) -> list[Routing]:
     """Only the first selection may run past the limit. The pieces that the clock stops have failed."""
-    routings = [Routing.empty(model, model.chosen_offers(selection)) for selection in selections]
+    routings = [Routing.empty(model, model.chosen_offers(own.selection)) for own in candidates]
     for rank, routing in enumerate(routings):
         steps, done = route_pieces(model, parts, routing, clock if rank else clock.with_grace()), 0
         with suppress(OutOfTime):

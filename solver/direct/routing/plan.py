@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.candidates import Candidate
 from ..model.arrays import Model
 
 DIGITS = 40  # kept of a cost: enough to drop only what LEAST_DISCOUNT adds
@@ -62,8 +63,8 @@ class Plan:
     cost: float = np.inf
 
     @property
-    def again(self) -> Array:
-        return self.selection
+    def again(self) -> Candidate:
+        return Candidate(self.selection)
 
 
 def joined(parts: list[tuple[Array, ...]], kinds: list[type]) -> list[Array]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import TOLERANCE, Array, ratio
+from ...common.candidates import Candidate, Costed
 from ...machine_code.simd import WIDTH
 from ..model.arrays import Limits, Model
 from ..model.materials import material_costs
@@ -107,12 +108,14 @@ class Annealer:
         state[: len(self.walker.limits)] = self.walker.limits
         self.limits, self.walker = limits, self.walker._replace(limits=state)
 
-    def take_elite(self) -> list[tuple[float, Array]]:
+    def take_elite(self) -> list[Costed]:
         """The best selections met since the last call, with their costs at the set rents."""
         walker, supplies = self.walker, self.model.materials.supplies
         rents = (self.rent * supplies["capacity"]).sum() if self.walk["found"] else 0.0
         elite = zip(walker.elite_cost, walker.elite, strict=True)
-        found = [(float(cost - rents), selection.copy()) for cost, selection in elite if cost < np.inf]
+        found = [
+            (float(cost - rents), Candidate(selection.copy())) for cost, selection in elite if cost < np.inf
+        ]
         walker.elite_cost[:], self.walk["best"] = np.inf, np.inf
         return found
 

@@ -54,7 +54,9 @@ class CoolingSchedule(Heuristic):
         self.begun, self.coolings, self.unit, self.strictness = -np.inf, 0, 0.0, 1.0
         self.hot, self.cold = USUAL
         self.rent: Array | None = None
-        self.found: list[tuple[float, Array]] = []
+        self.found = []
+        # It prices materials at fixed rents, and with priced shortage it may go short needlessly.
+        self.is_exact = not len(model.materials.supplies) and bool(np.isinf(model.market.shortage_cost).all())
 
     @property
     def work(self) -> int:

@@ -4,12 +4,12 @@ import numpy as np
 
 from ...branching.selections import Policy, SelectionBrancher
 from ...common.arrays import Array
+from ...common.candidates import Candidate, Prices
 from ...common.clock import Clock
 from ...common.rules import Rules
 from ...lagrangian.dual import Dual, Relaxation, StepRule
 from ..model.building import Model
-from ..routing.exact import Candidate, route
-from ..routing.router import Prices
+from ..routing.exact import route
 from .benders import Benders
 from .covers import cover_rays
 from .dual import INHERITED, NetworkDual

@@ -42,10 +42,6 @@ class NetworkDual(Dual):
         )
         super().__init__(volume, self.state.choice, model.form.options, space.usual_cost)
 
-    @property
-    def work(self) -> int:
-        return int(self.sweep["work"] + self.choice.summary[0]["swept"])
-
     def run(self, passes: int) -> None:
         ascend(self.model.relaxed.lanes, self.state, self.volume, passes)
 

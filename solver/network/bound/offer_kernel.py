@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...common.arrays import Array
+from ...lagrangian.choice_kernel import spend
 from ...lagrangian.knapsack_kernel import fill_room, totals_above
 from ...machine_code.jit import step
 from ..form.arrays import LANE_ENDS
@@ -69,7 +70,7 @@ def clear_offer(state: Subproblems, offer: np.record, rent: float) -> tuple[floa
         surplus = totals_above(gain, quantity, site.start, site.end, price)[1]
         passes += 5
     offer.price, offer.share = price, share
-    state.sweep[0].work += 15 + passes * (12 + (site.end - site.start) // 3)
+    spend(state.choice, 15 + passes * (12 + (site.end - site.start) // 3))
     return worth_and_use(state, offer, surplus)
 
 
@@ -170,7 +171,7 @@ def subtract_offer(
         if state.sweep[0].side_entries:
             for entry in range(lanes.start[lane] + LANE_ENDS, lanes.start[lane + 1]):
                 subgradient[lanes.row[entry]] -= amount * lanes.value[entry]
-    state.sweep[0].work += 20 + 3 * (site.end - site.start)
+    spend(state.choice, 20 + 3 * (site.end - site.start))
 
 
 @step

@@ -7,7 +7,7 @@ L = price @ (each row's end that its price presses on) + min over selections of 
 import numpy as np
 
 from ...common.arrays import ROUNDING, TOLERANCE, Array
-from ...lagrangian.choice_kernel import absorb_choice, choose_options, is_thorough
+from ...lagrangian.choice_kernel import absorb_choice, choose_options, is_thorough, spend
 from ...lagrangian.volume_kernel import Volume, choose_trial
 from ...machine_code.jit import kernel, step
 from ...machine_code.simd import store
@@ -49,7 +49,7 @@ def price_receipts(state: Subproblems, price: Array) -> None:
                 if reduced < least:
                     least, receipt.route = reduced, index
         price[receipt.row] = least if receipt.route >= 0 else state.sweep[0].dear
-    state.sweep[0].work += 4 * len(state.routes)
+    spend(state.choice, 4 * len(state.routes))
 
 
 @step
@@ -61,7 +61,7 @@ def price_inflows(state: Subproblems, price: Array) -> None:
                 inflow = state.inflows[index]
                 inflow.reduced = reduced_cost(state, inflow, price)
                 site.floor = min(site.floor, inflow.reduced)
-    state.sweep[0].work += 8 * len(state.inflows)
+    spend(state.choice, 8 * len(state.inflows))
 
 
 @step
@@ -82,7 +82,7 @@ def list_items(lanes: Lanes, state: Subproblems, site: np.record, price: Array, 
             gain[end], listed[end] = own, lane
             end += np.uint64(own > floor)
     site.end = end
-    state.sweep[0].work += (site.lane_end - site.lane_start) * (1 + 3 * state.sweep[0].side_entries)
+    spend(state.choice, (site.lane_end - site.lane_start) * (1 + 3 * state.sweep[0].side_entries))
 
 
 @step
@@ -96,7 +96,7 @@ def list_lanes(lanes: Lanes, state: Subproblems, site: np.record, price: Array) 
         for item in range(site.start + 1, site.end):
             state.item_quantity[item] = lanes.upper[state.item_lane[item]]
             wanted += state.item_quantity[item]
-        state.sweep[0].work += 10 + site.end - site.start
+        spend(state.choice, 10 + site.end - site.start)
         if wanted >= site.forced or floor <= 0:
             break
         site.depth = max(2 * site.depth, FIRST_DEPTH)
@@ -121,7 +121,7 @@ def estimate_options(state: Subproblems, price: Array) -> None:
             for pool in range(option.start, option.end):
                 base += clear_pool(state, state.pools[pool], state.pools[pool].rent)[0]
             state.choice.worth[index] = base
-    sweep.work += sweep.cuts * len(state.options)
+    spend(state.choice, sweep.cuts * len(state.options))
 
 
 @step
@@ -195,7 +195,7 @@ def relax(lanes: Lanes, state: Subproblems, price: Array, subgradient: Array, th
             list_lanes(lanes, state, site, price)
     estimate_options(state, price)
     while True:
-        state.sweep[0].work += 3 * len(state.options)
+        spend(state.choice, 3 * len(state.options))
         if choose_options(state.choice) == np.inf:
             return np.inf
         if not settle_options(state, thorough):
@@ -206,7 +206,7 @@ def relax(lanes: Lanes, state: Subproblems, price: Array, subgradient: Array, th
     feed_receipts(state, subgradient)
     value = add_limits(state, price, subgradient)
     sweep = state.sweep[0]
-    sweep.work += 12 * len(price)
+    spend(state.choice, 12 * len(price))
     # Lowered so that it also holds for plans that use the slack on the limits, and whatever the rounding.
     sweep.size = TOLERANCE * sweep.size + ROUNDING * size
     return value + worth - sweep.size

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import csr_matrix, vstack
 
 from ...common.arrays import Array
+from ...common.candidates import Candidate
 from ...common.clock import Clock, OutOfTime
 from ...common.programs import Program, Solution, solve_integer
 from ...common.rules import Rules, excluding
@@ -17,7 +18,7 @@ from ...methods.parts import Finding
 from ..bound.benders import Benders
 from ..form.arrays import Form
 from ..model.building import Model
-from ..routing.exact import Candidate, InDoubt, route
+from ..routing.exact import InDoubt, route
 from .merging import SMALL, Merged, has_sourcing, merge_demands
 
 ROUNDS, NODES = 3, 200  # selections, and nodes for each, at effort 1. Each further effort doubles both.

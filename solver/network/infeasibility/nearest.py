@@ -8,13 +8,13 @@ import numpy as np
 from ....schemas.amounts import amount
 from ....schemas.outcome import Cause
 from ...common.arrays import TOLERANCE, Array
+from ...common.candidates import Candidate
 from ...common.causes import nearest_value, occasion, united
 from ...common.clock import Clock
 from ...common.programs import solve_integer, solve_linear
 from ...methods.method import Method
 from ..form.arrays import TIME, Form
 from ..form.whole_mip import WholeMip
-from ..routing.exact import Candidate
 from .elastic import LOWER, Side, lifted, stretched, with_fixed
 from .merging import SMALL, merge_demands
 from .naming import names_of

@@ -28,7 +28,7 @@ RECEIPT = fields("row start end route")
 ROUTE = fields("site start end", "cost")
 # charged: 1, or 0 to leave costs out. dear: the price of a receipt that nothing feeds.
 # side_entries: whether any lane counts towards a limit. size: the allowance taken off the last bound.
-SWEEP = fields("work side_entries cuts", "charged dear size")
+SWEEP = fields("side_entries cuts", "charged dear size")
 
 
 class Lanes(NamedTuple):

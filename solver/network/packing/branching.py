@@ -6,7 +6,7 @@ import numpy as np
 
 from ...branching.pseudocosts import Pseudocosts
 from ..model.packing import Packing
-from .nodes import CLOSED, FREE, OPEN, PackingDual, PackingNode, Pick
+from .dual import CLOSED, FREE, OPEN, PackingDual, PackingNode, Pick
 
 IN_DOUBT = 0.05  # a share this far from whole
 MOST_SHARE = 0.999  # so that a link that is always used still scores

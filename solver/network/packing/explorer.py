@@ -8,13 +8,14 @@ import numpy as np
 from ...branching.pseudocosts import Pseudocosts, Split
 from ...branching.tree import Brancher, Explorer, Tree
 from ...common.arrays import Array
+from ...common.candidates import Candidate
 from ...common.clock import Clock
+from ...lagrangian.dual import StepRule
 from ...lagrangian.root import Root
 from ..model.building import Model
-from ..routing.exact import Candidate
 from .branching import best_pick, halves
+from .dual import CLOSED, OPEN, PackingDual, PackingNode, first_node, tightened
 from .knapsack_kernel import new_knapsack
-from .nodes import CLOSED, OPEN, Pace, PackingDual, PackingNode, first_node, tightened
 from .plan_search import annealed_plan, favoured_status
 
 NODE_WORK, LINK_WORK = 350_000, 80  # steps that a node costs in Python: in all, and for each link
@@ -26,15 +27,15 @@ ROOT_ROUNDS = 3  # the least in one job
 
 @dataclass(frozen=True)
 class Effort:
-    pace: Pace
+    rule: StepRule
     passes: int  # in a round
     rounds: int
-    worthwhile: float  # a round must close this share of the way to the target, or the climb ends
+    worthwhile: float  # a round must close this share of the way to the target, or the ascent ends
 
 
-# Every node starts from the root's prices, so the root climbs with care and the others in haste.
-CAREFUL = Pace(step_size=0.1, patience=10, blend=0.1)
-HASTY = Pace(step_size=0.3, patience=5, blend=0.2)
+# Every node starts from the root's prices, so the root ascends with care and the others in haste.
+CAREFUL = StepRule(step_size=0.1, patience=10, growth=1.15, blend=0.1, averaged=100)
+HASTY = StepRule(step_size=0.3, patience=5, growth=1.15, blend=0.2, averaged=50)
 ROOT = Effort(CAREFUL, passes=50, rounds=40, worthwhile=0.005)
 NODE = Effort(HASTY, passes=20, rounds=10, worthwhile=0.1)
 SELECTION = Effort(HASTY, passes=30, rounds=10, worthwhile=0.05)  # a little longer: its rents guide annealing
@@ -71,7 +72,7 @@ class PackingBrancher(Brancher):
         assert packing
         price = root.node.price if root.node.bound < np.inf else model.first_prices
         return first_node(packing, group_prices(model, price)), Pseudocosts(
-            len(packing.option) + packing.groups, "packing"
+            len(packing.option) + packing.groups
         )
 
     def explorer(self, tree: Tree, model: Model, clock: Clock) -> Explorer:
@@ -125,7 +126,7 @@ class PackingExplorer(Explorer):
     def bounded(self, node: PackingNode) -> tuple[float, PackingNode | None]:
         tree, packing, effort = self.tree, self.packing, NODE if node.pick else ROOT
         tree.nodes += 1
-        if not (dual := self.climbed(node, effort)) or tree.prunes(dual.bound):
+        if not (dual := self.ascended(node, effort)) or tree.prunes(dual.bound):
             return tree.cutoff, None
         # A large root ascends on in the next job, so that its first plans need not wait for it.
         rising = dual.bound - node.bound > ROOT.worthwhile * (self.target(dual) - dual.bound)
@@ -150,16 +151,16 @@ class PackingExplorer(Explorer):
             self.tree.keep(float(cost), Candidate(selection, None, barred))
 
     def target(self, dual: PackingDual) -> float:
-        size = max(abs(dual.relaxed.centre[: self.packing.groups]).sum(), abs(dual.bound))
+        size = max(abs(dual.volume.centre[: self.packing.groups]).sum(), abs(dual.bound))
         return dual.bound + min((1 + BEYOND) * (self.tree.cutoff - dual.bound), AIM * size or np.inf)
 
-    def climbed(self, node: PackingNode, effort: Effort) -> PackingDual | None:
-        """Climb while the bound rises fast enough to matter. None if the node holds no plan."""
+    def ascended(self, node: PackingNode, effort: Effort) -> PackingDual | None:
+        """Ascend while the bound rises fast enough to matter. None if the node holds no plan."""
         tree, sack = self.tree, self.knapsack.sack[0]
         tree.work += NODE_WORK + LINK_WORK * len(node.links)
         if not (tight := tightened(self.packing, node)):
             return None
-        dual = PackingDual(self.packing, tight, self.knapsack, effort.pace)
+        dual = PackingDual(self.packing, tight, self.knapsack, effort.rule)
         cutoff = tree.cutoff
         dual.ascend(1, 0.0, cutoff)
         for done in range(effort.rounds):
@@ -170,7 +171,7 @@ class PackingExplorer(Explorer):
             gained = dual.ascend(effort.passes, target, cutoff) - before
             if done and gained < effort.worthwhile * (target - dual.bound):
                 break
-        tree.passes += int(dual.climb["passes"])
+        tree.passes += int(dual.progress["passes"])
         tree.work += int(sack["work"])
         sack["work"] = 0
         return dual
@@ -182,7 +183,7 @@ class PackingExplorer(Explorer):
             return
         status = favoured_status(self.packing, dual)
         if key_of(status) not in brancher.tried:
-            self.try_selection(Selection(-np.inf, status, dual.relaxed.centre))
+            self.try_selection(Selection(-np.inf, status, dual.volume.centre))
         elif prospect := brancher.most_promising(tree.cutoff):
             self.try_selection(prospect)
         brancher.planning += tree.work - before
@@ -191,7 +192,7 @@ class PackingExplorer(Explorer):
         brancher, packing, status = self.brancher, self.packing, prospect.status
         brancher.tried[key_of(status)] = None
         node = PackingNode(prospect.bound, status, np.flatnonzero(status[packing.variant]), prospect.price)
-        if not (dual := self.climbed(node, SELECTION)) or dual.bound >= self.tree.cutoff:
+        if not (dual := self.ascended(node, SELECTION)) or dual.bound >= self.tree.cutoff:
             return
         dual.weigh()
         brancher.annealings += 1
@@ -200,7 +201,7 @@ class PackingExplorer(Explorer):
         self.tree.work += found.work
         self.keep(found.cost, dual.variants, found.links)
         brancher.prospects[key_of(status)] = Selection(
-            dual.bound, status, dual.relaxed.centre, prospect.tries + 1
+            dual.bound, status, dual.volume.centre, prospect.tries + 1
         )
 
 

@@ -8,7 +8,7 @@ from ...common.clock import Clock
 from ..model.groups import reduced_costs
 from ..model.packing import Packing
 from ..sourcing.annealing import Annealed, Choices, annealed
-from .nodes import CLOSED, OPEN, PackingDual
+from .dual import CLOSED, OPEN, PackingDual
 
 
 def favoured_status(packing: Packing, dual: PackingDual) -> Array:

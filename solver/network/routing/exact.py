@@ -1,18 +1,19 @@
 """Route a selection at its true cost. Nothing is taken from the simplex method until it has been checked."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 from zlib import crc32
 
 import numpy as np
 
 from ...common.arrays import TOLERANCE, Array
+from ...common.candidates import Candidate, Prices
 from ...common.clock import Clock, OutOfTime
 from ..form.arrays import Form
 from ..model.building import Model
 from ..model.linear import Piece, with_slack
 from .loading_kernel import Request
-from .router import FEASIBLE, Prices, Router, begin_at, choose, new_request
+from .router import FEASIBLE, Router, begin_at, choose, new_request
 from .tableau_kernel import INFEASIBLE, SOLVED, WORKING
 
 ACCURACY = 5 * TOLERANCE  # relative, of each row: half of what the audit allows
@@ -46,14 +47,6 @@ class InDoubt(OutOfTime):
 
     As when the clock stops a routing, the selection stays open: it is no plan, and no bound may close on it.
     """
-
-
-@dataclass(frozen=True)
-class Candidate:
-    selection: Array
-    prices: Prices | None = None  # where to begin
-    barred: Array = field(default_factory=lambda: np.zeros(0, np.int32))  # shipments that it may not use
-    routed_from: Prices | None = None  # a beginning from which it is known to route
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
 """A piece's tableau with the room that it needs, and the prices and amounts that come out of it."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.candidates import Prices
 from ..model.linear import Linear, Piece
 from .loading_kernel import OFF, Request, load
 from .simplex_kernel import MOST_UPDATES, improve
@@ -14,21 +14,6 @@ from .tableau_kernel import BREAK, COLUMN, DEMAND, ETA, ROW, STATE, Tableau
 EVERY_LANE = 1 << 30
 FEASIBLE = 1e-11  # in units of one customer's demand
 FILL = 400  # room for the etas, in entries for each row. Pages that are never touched cost nothing.
-
-
-@dataclass
-class Prices:
-    """Where a solve ended, and so where the next can begin."""
-
-    price: Array  # [row]
-    basis: Array  # [row]
-
-    @classmethod
-    def cold(cls, price: Array) -> "Prices":
-        return cls(price.copy(), np.full(len(price), -1, np.int32))
-
-    def copy(self) -> "Prices":
-        return Prices(self.price.copy(), self.basis.copy())
 
 
 def new_request(linear: Linear, plants: int) -> Request:

@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.candidates import Candidate, Prices
 from ...common.clock import Clock
 from ...common.rules import Rules
 from ...methods.parts import Heuristic, Standing
 from ..bound.dual import NetworkDual
 from ..model.building import Model
-from ..routing.exact import Candidate
-from ..routing.router import Prices
 from .dive import dive, prices_for, rounded
 from .walker import Guide, Walker
 

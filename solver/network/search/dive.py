@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.candidates import Prices
 from ...common.clock import Clock
 from ...lagrangian.dual import Node, StepRule
 from ..bound.brancher import stakes
 from ..bound.dual import INHERITED, NetworkDual
 from ..form.arrays import Form
-from ..routing.router import Prices
 
 RULE = StepRule(step_size=0.002, patience=6, growth=1.5, blend=0.1)
 PASSES = 40  # after each round of settling

@@ -3,10 +3,11 @@
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.candidates import Prices
 from ...common.clock import Clock
 from ..model.building import Model
 from ..routing.exact import MOST_PIVOTS, has_many_lanes
-from ..routing.router import Prices, Router, begin_at, choose, new_request
+from ..routing.router import Router, begin_at, choose, new_request
 from ..routing.tableau_kernel import INFEASIBLE, WORKING
 
 # Lanes for each demand, and for one in a large piece. With more, pivots are slower and few plans any cheaper.

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.candidates import Candidate, Prices
 from ...common.clock import Clock
 from ...common.rules import Rules, mend
 from ...lagrangian.root import Root
 from ...machine_code.simd import WIDTH
 from ..bound.benders import Benders
 from ..model.building import Model
-from ..routing.exact import Candidate
-from ..routing.router import EVERY_LANE, Prices
+from ..routing.router import EVERY_LANE
 from .move_kernel import KNOWN, WALK, Moves, find_move
 from .trial import CALL_WORK, Trial
 

@@ -5,13 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.candidates import Candidate, Costed, Prices
 from ...common.clock import Clock
 from ...common.rules import Rules
 from ...methods.parts import Heuristic, Standing
-from ...methods.plans import Costed
 from ..model.building import Model
-from ..routing.exact import Candidate
-from ..routing.router import Prices
 from ..search.cooling import Searcher
 from ..search.walker import Guide
 from .annealing import annealed

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.candidates import Candidate, Prices
 from ...common.clock import Clock
 from ..model.building import Model
-from ..routing.exact import Candidate
-from ..routing.router import Prices
 from ..search.trial import Trial
 
 NEAREST = 10  # lanes for each demand: twice the searches', since tied groups push others further out

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.candidates import Candidate
 from ...common.clock import Clock
 from ...common.programs import solve_integer
 from ...methods.method import Search
@@ -13,7 +14,6 @@ from ...methods.parts import Prover, Standing
 from ..form.arrays import Form
 from ..form.whole_mip import whole_mip
 from ..model.building import Model
-from ..routing.exact import Candidate
 
 ROOT_WORK, GROWTH = 3e4, 1.5  # SCIP's root takes about ROOT_WORK * columns ** GROWTH steps
 NODES_IN_A_ROOT = 1000  # so many more nodes take about as long again
@@ -54,7 +54,7 @@ def prove(
 class WholeProgram(Prover):
     def __init__(self, gap: float, share: float, share_alone: float) -> None:
         """The shares are of an iteration's work, and come on top of it."""
-        self.gap, self.shares, self.found = gap, (share, share_alone), []
+        self.gap, self.shares = gap, (share, share_alone)
         self.saved = self.last = 0.0  # work set aside for the next program, and the last one's
 
     def jobs(self, standing: Standing, is_alone: bool, model: Model) -> list[Search]:
@@ -73,4 +73,4 @@ class WholeProgram(Prover):
         ]
 
     def keep(self, proof: Proof) -> None:
-        self.bound, self.found = proof.bound, [proof.candidate] if proof.candidate else []
+        self.bound, self.found = proof.bound, proof.candidate

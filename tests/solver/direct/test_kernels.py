@@ -152,5 +152,5 @@ def test_the_annealer_costs_selections_truly_and_finds_the_cheapest_of_all(seed)
     schedule = CoolingSchedule(model, np.random.SeedSequence(seed), 1e6)
     guide = schedule.guide(Standing(1, 1e6, root, rules, None), model)
     found = schedule.search(replace(guide, gap=150.0), 1e7, model, Clock()).found
-    assert [own for own, _ in found] == pytest.approx([cost(selection) for _, selection in found])
+    assert [own for own, _ in found] == pytest.approx([cost(own.selection) for _, own in found])
     assert min(own for own, _ in found) == pytest.approx(min(map(cost, selections(model))))

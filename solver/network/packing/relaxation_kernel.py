@@ -1,6 +1,7 @@
-"""With a price on each group, each variant packs its own knapsack, and one more knapsack picks the variants.
+"""The Lagrangian relaxation of the assignment rows: each variant packs its own 0-1 knapsack.
 
-The prices climb by the volume algorithm: along an average of the subgradients, from the best prices so far.
+L = sum of the groups' prices - charge @ limit + min over selections within the leading rule of the sum of
+                                                 (fixed_cost + charge @ use - its knapsack's gain)
 """
 
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, fields
+from ...lagrangian.volume_kernel import Volume, absorb, choose_trial
 from ...machine_code.jit import kernel, signed, step
 from .knapsack_kernel import Knapsack, pack
 
@@ -15,16 +17,10 @@ from .knapsack_kernel import Knapsack, pack
 # favoured: chosen at the best prices.
 # excess: how far its continuous knapsack is above the true one. other_way: the bound, were it turned round.
 VARIANT = fields("start end free chosen favoured packed", "base room size worth rent excess share other_way")
-CLIMB = fields("passes failures patience", "limit bound target cutoff step_size blend")
-GROWTH, DECAY = 1.15, 0.66  # of the step size: after a gain along the direction, and after some failures
-LONGEST_STEP_SIZE = 2.0  # past twice the way to the target, a step need not come any nearer to it
-BLEND_RANGE = 10  # a new subgradient gets at least its most weight divided by this, so that old ones fade
-LEAST_LENGTH = 1e-3  # added to the direction's squared length, so that a step stays finite at the top
-TINY = 1e-12  # against 0 / 0, when the subgradient is the direction
 
 
 class Packer(NamedTuple):
-    climb: Array  # one record
+    limit: float  # of the leading rule
     variants: Array
     group: Array  # [link], variant by variant
     cost: Array
@@ -33,16 +29,11 @@ class Packer(NamedTuple):
     packed: Array  # from each variant's start: the links in its knapsack
     use: Array  # [variant, rule]
     need: Array  # [price]: 1 for each open group, 0 for a settled one, and then -limit for each rule
-    metric: Array
-    centre: Array  # the best prices
-    price: Array
-    subgradient: Array
-    direction: Array
 
 
 @step
-def pack_variants(relaxed: Packer, knapsack: Knapsack) -> None:
-    price, rules = relaxed.price, relaxed.use.shape[1]
+def pack_variants(relaxed: Packer, knapsack: Knapsack, price: Array) -> None:
+    rules = relaxed.use.shape[1]
     for index in range(len(relaxed.variants)):
         variant, count = relaxed.variants[index], signed(0)
         for link in range(variant.start, variant.end):
@@ -69,7 +60,7 @@ def choose_variants(relaxed: Packer, knapsack: Knapsack, held: int) -> float:
 
     Each free variant starts the way that uses less of the rule, and turning it round is an item.
     """
-    variants, room = relaxed.variants, relaxed.climb[0].limit
+    variants, room = relaxed.variants, relaxed.limit
     worth, count = 0.0, signed(0)
     for index in range(len(variants)):
         variant = variants[index]
@@ -93,8 +84,8 @@ def choose_variants(relaxed: Packer, knapsack: Knapsack, held: int) -> float:
 
 
 @step
-def find_subgradient(relaxed: Packer) -> None:
-    subgradient, rules = relaxed.subgradient, relaxed.use.shape[1]
+def find_subgradient(relaxed: Packer, subgradient: Array) -> None:
+    rules = relaxed.use.shape[1]
     for row in range(len(subgradient)):
         subgradient[row] = relaxed.need[row]
     for index in range(len(relaxed.variants)):
@@ -107,9 +98,7 @@ def find_subgradient(relaxed: Packer) -> None:
 
 
 @step
-def blend_in(relaxed: Packer, blend: float) -> None:
-    for row in range(len(relaxed.subgradient)):
-        relaxed.direction[row] += blend * (relaxed.subgradient[row] - relaxed.direction[row])
+def blend_shares(relaxed: Packer, blend: float) -> None:
     for link in range(len(relaxed.share)):
         relaxed.share[link] *= 1.0 - blend
     for index in range(len(relaxed.variants)):
@@ -118,58 +107,6 @@ def blend_in(relaxed: Packer, blend: float) -> None:
         if variant.chosen:
             for place in range(variant.start, variant.packed):
                 relaxed.share[relaxed.packed[place]] += blend
-
-
-@step
-def inner_products(relaxed: Packer) -> tuple[float, float, float]:
-    """In the metric: direction by direction, direction by subgradient, and subgradient by subgradient."""
-    groups = len(relaxed.price) - relaxed.use.shape[1]
-    old = across = new = 0.0
-    for row in range(len(relaxed.subgradient)):
-        subgradient, direction = relaxed.subgradient[row], relaxed.direction[row]
-        metric = relaxed.metric[row] if row < groups or relaxed.centre[row] > 0 else 0.0
-        old += metric * direction * direction
-        across += metric * subgradient * direction
-        new += metric * subgradient * subgradient
-    return old, across, new
-
-
-@step
-def learn(relaxed: Packer, value: float) -> None:
-    """Keep better prices, suit the step size, and blend the subgradient in."""
-    climb = relaxed.climb[0]
-    old, across, new = inner_products(relaxed)
-    if value > climb.bound:
-        climb.bound, climb.failures = value, 0
-        if across >= 0:
-            climb.step_size = min(climb.step_size * GROWTH, LONGEST_STEP_SIZE)
-        for row in range(len(relaxed.price)):
-            relaxed.centre[row] = relaxed.price[row]
-    else:
-        climb.failures += 1
-        if climb.failures >= climb.patience:
-            climb.step_size *= DECAY
-            climb.failures = 0
-    shortest = (old - across) / (old - 2 * across + new + TINY)
-    blend = min(max(shortest, climb.blend / BLEND_RANGE), climb.blend)
-    climb.passes += 1
-    blend_in(relaxed, max(blend, 1.0 / climb.passes))  # The first few subgradients get a plain average.
-
-
-@step
-def step_prices(relaxed: Packer, step_size: float) -> float:
-    """Returns what the new prices earn. A rule's is never below 0."""
-    climb, groups = relaxed.climb[0], len(relaxed.price) - relaxed.use.shape[1]
-    length, earned = LEAST_LENGTH, 0.0
-    for row in range(len(relaxed.price)):
-        if row < groups or relaxed.centre[row] > 0 or relaxed.direction[row] > 0:
-            length += relaxed.metric[row] * relaxed.direction[row] * relaxed.direction[row]
-    scale = step_size * (climb.target - climb.bound) / length if climb.passes else 0.0
-    for row in range(len(relaxed.price)):
-        price = relaxed.centre[row] + scale * relaxed.metric[row] * relaxed.direction[row]
-        relaxed.price[row] = price if row < groups else max(price, 0.0)
-        earned += relaxed.price[row] * relaxed.need[row]
-    return earned
 
 
 @step
@@ -185,17 +122,20 @@ def turn_each_round(relaxed: Packer, knapsack: Knapsack, earned: float) -> None:
 
 
 @kernel
-def ascend(relaxed: Packer, knapsack: Knapsack, passes: int) -> None:
-    """With no passes, weigh each variant at the best prices: its rent, its excess and the other way."""
-    climb = relaxed.climb[0]
+def ascend(relaxed: Packer, knapsack: Knapsack, volume: Volume, passes: int) -> None:
+    """With no passes, weigh each variant at the trial prices: its rent, its excess and the other way."""
     for _ in range(max(passes, 1)):
-        earned = step_prices(relaxed, climb.step_size if passes else 0.0)
-        pack_variants(relaxed, knapsack)
-        value = earned + choose_variants(relaxed, knapsack, signed(-1))
+        if passes:
+            choose_trial(volume)
+        earned = 0.0
+        for row in range(len(volume.trial)):
+            earned += volume.trial[row] * relaxed.need[row]
+        pack_variants(relaxed, knapsack, volume.trial)
+        bound = earned + choose_variants(relaxed, knapsack, signed(-1))
         if not passes:
             turn_each_round(relaxed, knapsack, earned)
             break
-        find_subgradient(relaxed)
-        learn(relaxed, value)
-        if climb.bound >= climb.cutoff:
+        find_subgradient(relaxed, volume.subgradient)
+        blend_shares(relaxed, absorb(volume, bound))
+        if bound >= volume.progress[0].cutoff:
             break

@@ -1,14 +1,15 @@
-"""A set of selections and assignments, what follows from its limits, and its bound."""
+"""A packing node: propagation, its Lagrangian dual, and reduced-cost fixing of variants and links."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, records
+from ...common.arrays import Array
+from ...lagrangian.dual import Ascent, StepRule, new_volume
 from ..model.packing import Packing
-from .ascent_kernel import CLIMB, VARIANT, Packer, ascend
 from .knapsack_kernel import Knapsack
+from .relaxation_kernel import VARIANT, Packer, ascend
 
 CLOSED, FREE, OPEN = 0, 1, 2
 RULE_METRIC = 10.0  # a rule's price bears on a whole variant, so it moves as fast as so many groups' do
@@ -29,13 +30,6 @@ class PackingNode:
     links: Array  # those that may still be used, in rising order
     price: Array  # of each group, then each priced rule
     pick: Pick | None = None  # none until the root's bound has been raised
-
-
-@dataclass(frozen=True)
-class Pace:
-    step_size: float  # the share of the way to the target that a step tries to go
-    patience: int  # failures before the step size is shortened
-    blend: float  # the most weight of a new subgradient
 
 
 def first_node(packing: Packing, price: Array) -> PackingNode:
@@ -70,10 +64,10 @@ def tightened(packing: Packing, node: PackingNode) -> PackingNode | None:
     return PackingNode(node.bound, status, links, node.price)
 
 
-class PackingDual:
+class PackingDual(Ascent):
     """The relaxation of one tightened node, without its closed variants and its settled groups."""
 
-    def __init__(self, packing: Packing, node: PackingNode, knapsack: Knapsack, pace: Pace) -> None:
+    def __init__(self, packing: Packing, node: PackingNode, knapsack: Knapsack, rule: StepRule) -> None:
         self.packing, self.node, self.knapsack = packing, node, knapsack
         group = packing.group[node.links]
         unsettled = np.bincount(group) > 1
@@ -81,8 +75,24 @@ class PackingDual:
         self.variants = np.flatnonzero(node.status != CLOSED)
         # [link]: its variant's place in `variants`
         self.place = (np.cumsum(node.status != CLOSED) - 1)[packing.variant[self.links]]
-        self.relaxed = self.relaxation(unsettled, pace)
-        self.climb: Any = self.relaxed.climb[0]
+        self.relaxed = Packer(
+            limit=float(packing.leading.limit[0]),
+            variants=self.variant_records(),
+            group=packing.group[self.links],
+            cost=packing.cost[self.links],
+            weight=packing.weight[self.links],
+            share=np.zeros(len(self.links)),
+            packed=np.zeros(len(self.links) + 1, np.uint32),
+            use=np.ascontiguousarray(packing.priced.use.T[self.variants]),
+            need=np.concatenate([unsettled, -packing.priced.limit]),
+        )
+        metric = np.concatenate([unsettled * packing.metric, np.full(len(packing.priced), RULE_METRIC)])
+        lowest = np.where(np.arange(len(metric)) < packing.groups, -np.inf, 0.0)
+        super().__init__(new_volume(metric, lowest, np.full(len(metric), np.inf)))
+        self.restart(node.price, rule)
+
+    def run(self, passes: int) -> None:
+        ascend(self.relaxed, self.knapsack, self.volume, passes)
 
     def variant_records(self) -> Array:
         """Settled groups are part of their variant's cost, and take from its room."""
@@ -100,42 +110,21 @@ class PackingDual:
         table["size"] = packing.leading.use[0, variants]
         return table
 
-    def relaxation(self, unsettled: Array, pace: Pace) -> Packer:
-        packing, links = self.packing, self.links
-        metric = np.concatenate([unsettled * packing.metric, np.full(len(packing.priced), RULE_METRIC)])
-        return Packer(
-            climb=records(CLIMB, 1, limit=packing.leading.limit[0], bound=-np.inf, **vars(pace)),
-            variants=self.variant_records(),
-            group=packing.group[links],
-            cost=packing.cost[links],
-            weight=packing.weight[links],
-            share=np.zeros(len(links)),
-            packed=np.zeros(len(links) + 1, np.uint32),
-            use=np.ascontiguousarray(packing.priced.use.T[self.variants]),
-            need=np.concatenate([unsettled, -packing.priced.limit]),
-            metric=metric,
-            centre=self.node.price.astype(float),
-            price=np.zeros(len(metric)),
-            subgradient=np.zeros(len(metric)),
-            direction=np.zeros(len(metric)),
-        )
-
-    @property
-    def bound(self) -> float:
-        return float(self.climb["bound"])
-
-    def ascend(self, passes: int, target: float, cutoff: float) -> float:
-        self.climb["target"], self.climb["cutoff"] = target, cutoff
-        ascend(self.relaxed, self.knapsack, passes)
-        return self.bound
-
     def weigh(self) -> None:
-        """At the best prices: the bound with each variant open, with it closed, and with each link used."""
+        """At the best prices: the bound with each variant open, with it closed, and with each link used.
+
+        At its knapsack's rent a link has margin = price - cost - rent * weight. A filling gains at most the
+        continuous optimum, less |margin| for each link that goes against its margin's sign. The bound rests
+        on a gain that is `excess` below that optimum, so such a link raises it by |margin| - excess or more.
+        """
         relaxed, variants, place = self.relaxed, self.relaxed.variants, self.place
-        ascend(relaxed, self.knapsack, 0)
+        self.volume.trial[:] = self.volume.centre
+        self.run(0)
         self.if_open = np.where(variants["favoured"], self.bound, variants["other_way"])
         self.if_closed = np.where(variants["favoured"], variants["other_way"], self.bound)
-        self.margin = relaxed.centre[relaxed.group] - relaxed.cost - variants["rent"][place] * relaxed.weight
+        self.margin = (
+            self.volume.centre[relaxed.group] - relaxed.cost - variants["rent"][place] * relaxed.weight
+        )
         beyond = np.maximum(abs(self.margin) - variants["excess"][place], 0)
         # Using a link also takes its group from every open variant that wanted it.
         lost = beyond * ((self.margin > 0) & (variants["free"][place] == 0))
@@ -148,6 +137,6 @@ class PackingDual:
         status[self.variants[self.if_open >= cutoff]] = CLOSED
         status[self.variants[self.if_closed >= cutoff]] = OPEN
         links = np.sort(np.concatenate([self.settled, self.links[self.if_used < cutoff]]), kind="stable")
-        node = PackingNode(max(self.bound, self.node.bound), status, links, self.relaxed.centre)
+        node = PackingNode(max(self.bound, self.node.bound), status, links, self.volume.centre)
         bounds = np.concatenate([self.if_open, self.if_closed, self.if_used])
         return node, float(bounds[bounds >= cutoff].min(initial=np.inf))

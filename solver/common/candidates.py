@@ -1,0 +1,38 @@
+"""A candidate: a selection that is to be routed, with whatever else has been settled or is known of it."""
+
+from dataclasses import dataclass, field
+from hashlib import blake2b
+
+import numpy as np
+
+from .arrays import Array
+
+
+@dataclass
+class Prices:
+    """Where a solve ended, and so where the next can begin."""
+
+    price: Array  # [row]
+    basis: Array  # [row]
+
+    @classmethod
+    def cold(cls, price: Array) -> "Prices":
+        return cls(price.copy(), np.full(len(price), -1, np.int32))
+
+    def copy(self) -> "Prices":
+        return Prices(self.price.copy(), self.basis.copy())
+
+
+@dataclass(frozen=True)
+class Candidate:
+    selection: Array
+    prices: Prices | None = None  # where to begin
+    barred: Array = field(default_factory=lambda: np.zeros(0, np.int32))  # shipments that it may not use
+    routed_from: Prices | None = None  # a beginning from which it is known to route
+
+    @property
+    def key(self) -> bytes:
+        return blake2b(self.selection.tobytes() + self.barred.tobytes(), digest_size=16).digest()
+
+
+Costed = tuple[float, Candidate]  # with what it is thought to cost

@@ -1,4 +1,4 @@
-"""The inverse of the basis as a product of etas, each of which swaps one column into one place."""
+"""The product form of the inverse: a file of etas, each of which swaps one column into one place."""
 
 from ...common.arrays import Array
 from ...machine_code.jit import step
@@ -26,16 +26,29 @@ def solve_forward(tableau: Tableau, vector: Array, first: int) -> None:
 
 
 @step
-def solve_backward(tableau: Tableau, vector: Array) -> None:
-    """vector := vector @ inverse"""
-    count = tableau.state[0].etas
+def make_due(tableau: Tableau, entry: int) -> None:
+    """The etas that mention a row, from this entry back."""
+    while entry >= 0:
+        tableau.due[tableau.mentions[entry].eta] = True
+        entry = tableau.mentions[entry].before
+
+
+@step
+def solve_backward(tableau: Tableau, place: int) -> None:
+    """direction := direction @ inverse, from one entry at `place`. It is hypersparse: few etas are due."""
+    vector, count, work = tableau.direction, tableau.state[0].etas, 0
+    make_due(tableau, tableau.rows[place].mention)
     for index in range(count - 1, -1, -1):
-        eta = tableau.etas[index]
-        amount = vector[eta.place]
-        for entry in range(eta.start, eta.end):
-            amount -= vector[tableau.eta_row[entry]] * tableau.eta_value[entry]
-        vector[eta.place] = amount / eta.pivot if abs(amount) > DUST else 0.0
-    tableau.state[0].work += 4 * count + entries_used(tableau)
+        if tableau.due[index]:
+            eta, tableau.due[index] = tableau.etas[index], False
+            amount = before = vector[eta.place]
+            for entry in range(eta.start, eta.end):
+                amount -= vector[tableau.eta_row[entry]] * tableau.eta_value[entry]
+            vector[eta.place] = amount / eta.pivot if abs(amount) > DUST else 0.0
+            if before == 0 and abs(amount) > DUST:
+                make_due(tableau, tableau.mentions[eta.start - 1].before)
+            work += 10 + eta.end - eta.start
+    tableau.state[0].work += work + count // 2
 
 
 @step
@@ -50,23 +63,30 @@ def has_room(tableau: Tableau) -> bool:
     state = tableau.state[0]
     spare_etas = len(tableau.etas) - state.etas
     spare_entries = len(tableau.eta_row) - entries_used(tableau)
-    return spare_etas > state.rows and spare_entries > 2 * state.rows
+    return spare_etas > state.rows and spare_entries > 3 * state.rows
+
+
+@step
+def append_entry(tableau: Tableau, row: int, value: float) -> None:
+    index = tableau.state[0].etas - 1
+    entry = tableau.etas[index].end
+    tableau.eta_row[entry], tableau.eta_value[entry] = row, value
+    tableau.mentions[entry].eta, tableau.mentions[entry].before = index, tableau.rows[row].mention
+    tableau.rows[row].mention, tableau.etas[index].end = entry, entry + 1
 
 
 @step
 def begin_eta(tableau: Tableau, place: int, pivot: float) -> None:
-    eta, start = tableau.etas[tableau.state[0].etas], entries_used(tableau)
-    eta.place, eta.pivot = place, pivot
-    eta.start = eta.end = start
+    eta, first = tableau.etas[tableau.state[0].etas], entries_used(tableau)
+    eta.place, eta.pivot, eta.start, eta.end = place, pivot, first + 1, first
     tableau.state[0].etas += 1
+    append_entry(tableau, place, pivot)
 
 
 @step
 def extend_eta(tableau: Tableau, row: int, value: float) -> None:
-    eta = tableau.etas[tableau.state[0].etas - 1]
-    if abs(value) > DUST and row != eta.place:
-        tableau.eta_row[eta.end], tableau.eta_value[eta.end] = row, value
-        eta.end += 1
+    if abs(value) > DUST and row != tableau.etas[tableau.state[0].etas - 1].place:
+        append_entry(tableau, row, value)
 
 
 @step
@@ -83,7 +103,7 @@ def count_column(tableau: Tableau, index: int, sign: int) -> None:
 
 @step
 def transform_column(tableau: Tableau, index: int) -> int:
-    """Put inverse @ column in `entering`. Returns the number of its rows, which borrow `listed_demands`."""
+    """Put inverse @ column in `entering`. Returns the number of its `listed_rows`."""
     state, rows, vector = tableau.state[0], tableau.rows, tableau.entering
     add_against_key(tableau, index, vector)
     demand = tableau.columns[index].demand
@@ -92,15 +112,15 @@ def transform_column(tableau: Tableau, index: int) -> int:
         column = tableau.columns[tableau.demands[demand].key if part else index]
         for entry in range(column.start, column.end):
             row = tableau.entry_row[entry]
-            tableau.listed_demands[filled] = row
+            tableau.listed_rows[filled] = row
             filled += 1
             if rows[row].head >= 0 and vector[row] != 0:
-                first = min(first, int(rows[row].weight))
+                first = min(first, rows[row].eta)
     if first < state.etas:  # it meets a seated row, so it may fill in anywhere
         solve_forward(tableau, vector, first)
         filled = 0
         for row in range(state.rows):
-            tableau.listed_demands[filled] = row
+            tableau.listed_rows[filled] = row
             filled += vector[row] != 0
         state.work += state.rows
     return filled
@@ -115,11 +135,11 @@ def factor_column(tableau: Tableau, index: int) -> None:
     place = pivot_row(tableau, filled)
     tableau.columns[index].place = -1
     if place >= 0:
-        rows[place].weight = state.etas  # for now, the first eta that can change this row's place
+        rows[place].eta = state.etas
         begin_eta(tableau, place, vector[place])
         seat(tableau, index, place)
     for item in range(filled):
-        row = tableau.listed_demands[item]
+        row = tableau.listed_rows[item]
         if place >= 0:
             extend_eta(tableau, row, vector[row])
         vector[row] = 0.0
@@ -131,10 +151,10 @@ def pivot_row(tableau: Tableau, filled: int) -> int:
     rows, vector = tableau.rows, tableau.entering
     largest, place = 0.0, -1
     for item in range(filled):
-        if rows[tableau.listed_demands[item]].head < 0:
-            largest = max(largest, abs(vector[tableau.listed_demands[item]]))
+        if rows[tableau.listed_rows[item]].head < 0:
+            largest = max(largest, abs(vector[tableau.listed_rows[item]]))
     for item in range(filled):
-        row = tableau.listed_demands[item]
+        row = tableau.listed_rows[item]
         stable = rows[row].head < 0 and abs(vector[row]) >= max(STABLE * largest, LEAST_PIVOT)
         if stable and (place < 0 or rows[row].count < rows[place].count):
             place = row
@@ -147,7 +167,7 @@ def next_column(tableau: Tableau, waiting: int) -> int:
     best, fewest = -1, MANY
     for item in range(waiting):
         index = tableau.listed[item]
-        if tableau.columns[index].listed:
+        if tableau.columns[index].waiting:
             column = tableau.columns[index]
             for entry in range(column.start, column.end):
                 row = tableau.rows[tableau.entry_row[entry]]
@@ -165,7 +185,7 @@ def clear_basis(tableau: Tableau) -> int:
     state, columns = tableau.state[0], tableau.columns
     for index in range(state.rows):
         row = tableau.rows[index]
-        row.head = row.demand = -1
+        row.head = row.demand = row.mention = -1
         row.lower = row.upper = 0.0
         row.count = row.members = 0
     waiting = 0
@@ -173,7 +193,7 @@ def clear_basis(tableau: Tableau) -> int:
         if columns[index].place >= 0:
             count_column(tableau, index, 1)
             tableau.listed[waiting] = index
-            columns[index].listed = 1
+            columns[index].waiting = 1
             waiting += 1
     state.etas = 0
     return waiting
@@ -200,7 +220,7 @@ def factor(tableau: Tableau) -> None:
                 state.status = FAILED
                 return
             factor_column(tableau, index)
-            tableau.columns[index].listed = 0
+            tableau.columns[index].waiting = 0
             left -= 1
             passed = 0
     state.fresh_etas = state.etas
@@ -208,23 +228,33 @@ def factor(tableau: Tableau) -> None:
 
 
 @step
-def find_values(tableau: Tableau) -> None:
-    """The basic columns make up what the others leave in each row."""
-    state, rows, vector = tableau.state[0], tableau.rows, tableau.entering
-    for index in range(state.rows):
-        vector[index] = rows[index].rhs
+def find_values(tableau: Tableau, refine: bool) -> None:
+    """The basic columns make up what the others leave in each row.
+
+    A small row beside large ones inherits their rounding, which one round of iterative refinement takes off.
+    """
+    state, rows, residual = tableau.state[0], tableau.rows, tableau.entering
     for index in range(state.demands):
-        demand = tableau.demands[index]
-        demand.basics, demand.rest = 0, demand.quantity
-        add_entries(tableau, demand.key, -demand.quantity, vector)
-    for index in range(state.columns):
-        column = tableau.columns[index]
-        if column.demand < 0 and column.place < 0 and column.value != 0:
-            add_entries(tableau, index, -column.value, vector)
-    solve_forward(tableau, vector, 0)
+        tableau.demands[index].basics, tableau.demands[index].rest = 0, tableau.demands[index].quantity
     for index in range(state.rows):
-        rows[index].value, rows[index].weight = vector[index], 1.0
-        vector[index] = 0.0
+        rows[index].value, rows[index].weight, tableau.merit[index] = 0.0, 1.0, 0.0
         if rows[index].demand >= 0:
             tableau.demands[rows[index].demand].basics += 1
-    state.work += 2 * state.columns
+    for _ in range(1 + refine):
+        for index in range(state.rows):
+            residual[index] = rows[index].rhs
+        for index in range(state.demands):
+            add_entries(tableau, tableau.demands[index].key, -tableau.demands[index].rest, residual)
+        for index in range(state.columns):
+            column = tableau.columns[index]
+            value = rows[column.place].value if column.place >= 0 else column.value * (column.demand < 0)
+            if value != 0:
+                add_entries(tableau, index, -value, residual)
+        solve_forward(tableau, residual, 0)
+        for index in range(state.rows):
+            # An artificial column is in no residual, so each round finds the whole of it.
+            rows[index].value = residual[index] + (rows[index].value if rows[index].head >= 0 else 0.0)
+            if rows[index].demand >= 0:
+                tableau.demands[rows[index].demand].rest -= residual[index]
+            residual[index] = 0.0
+        state.work += 2 * state.columns

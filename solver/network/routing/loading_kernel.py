@@ -45,7 +45,7 @@ def add_column(linear: Linear, request: Request, tableau: Tableau, origin: int, 
     column = tableau.columns[state.columns]
     end = tableau.columns[state.columns - 1].end if state.columns else 0
     column.origin, column.demand = origin, demand
-    column.start, column.listed = end, 0
+    column.start, column.waiting = end, 0
     column.place = 0 if request.was_basic[origin] else -1
     slack_of = origin - len(linear.cost)
     if slack_of >= 0:
@@ -110,23 +110,21 @@ def load_columns(linear: Linear, piece: Piece, request: Request, tableau: Tablea
 
 
 @step
-def offer_supply(tableau: Tableau) -> None:
-    """For each fresh row, the price at which a first column would bring goods to it.
-
-    Until the basis is factored, a row's `members` says that it is fresh, and its `value` holds that price.
-    """
+def find_suppliers(tableau: Tableau) -> None:
+    """For each fresh row, the column that would bring goods to it most cheaply."""
+    supplies = tableau.supplies
     for index in range(tableau.state[0].columns):
         column = tableau.columns[index]
         reduced = column.cost
         home, amount = -1, 0.0
         for entry in range(column.start, column.end):
-            row = tableau.rows[tableau.entry_row[entry]]
-            if row.members and home < 0 and tableau.entry_value[entry] > 0:
-                home, amount = tableau.entry_row[entry], tableau.entry_value[entry]
+            row, value = tableau.entry_row[entry], tableau.entry_value[entry]
+            if supplies[row].fresh and home < 0 and value > 0:
+                home, amount = row, value
             else:
-                reduced -= (row.value if row.members else row.price) * tableau.entry_value[entry]
-        if home >= 0 and column.lower < column.upper and reduced < amount * tableau.rows[home].value:
-            tableau.rows[home].value, tableau.rows[home].head = reduced / amount, index
+                reduced -= supplies[row].price * value
+        if home >= 0 and column.lower < column.upper and reduced < amount * supplies[home].price:
+            supplies[home].price, supplies[home].supplier = reduced / amount, index
 
 
 @step
@@ -134,35 +132,34 @@ def price_fresh_rows(linear: Linear, request: Request, tableau: Tableau) -> None
     """A site that was off has a stale price. Give it that of its cheapest supply, which joins the basis."""
     rows, fresh = tableau.rows, 0
     for index in range(tableau.state[0].rows):
-        facts, row = linear.rows[rows[index].origin], rows[index]
-        row.members = request.basis[row.origin] == OFF and facts.low == facts.high and not facts.always
-        row.value, row.head = UNSUPPLIED, -1
-        fresh += row.members
+        facts, supply = linear.rows[rows[index].origin], tableau.supplies[index]
+        supply.fresh = (
+            request.basis[rows[index].origin] == OFF and facts.low == facts.high and not facts.always
+        )
+        supply.price = UNSUPPLIED if supply.fresh else rows[index].price
+        fresh += supply.fresh
     for _ in range(SUPPLY_STAGES if fresh else 0):
-        offer_supply(tableau)
+        find_suppliers(tableau)
         tableau.state[0].work += 6 * tableau.state[0].columns
     for index in range(tableau.state[0].rows):
-        if rows[index].value < SUPPLIED:
-            rows[index].price = rows[index].value
-            tableau.columns[rows[index].head].place = 0
+        supply = tableau.supplies[index]
+        if supply.fresh and supply.price < SUPPLIED:
+            rows[index].price = supply.price
+            tableau.columns[supply.supplier].place = 0
 
 
 @step
-def offer_lane(tableau: Tableau, demand: np.record, lane: int, cost: float) -> None:
-    """Keep the cheapest lanes in the demand's slots, which borrow the heap of breaks.
-
-    Until the demands are loaded, `basics` counts the filled slots, and `key` is the dearest.
-    """
-    slots = tableau.breaks
-    slot = demand.start + demand.basics if demand.start + demand.basics < demand.end else demand.key
-    slots[slot].column, slots[slot].step = lane, cost
-    demand.basics = min(demand.basics + 1, demand.end - demand.start)
-    if demand.start + demand.basics == demand.end:
-        demand.key = demand.start
-        for other in range(demand.start + 1, demand.end):
-            if slots[other].step > slots[demand.key].step:
-                demand.key = other
-        demand.worst = slots[demand.key].step
+def offer_lane(slots: Array, shortlist: np.record, lane: int, cost: float) -> None:
+    """Keep the cheapest lanes in the demand's slots."""
+    slot = shortlist.filled if shortlist.filled < shortlist.end else shortlist.dearest
+    slots[slot].lane, slots[slot].cost = lane, cost
+    shortlist.filled = min(shortlist.filled + 1, shortlist.end)
+    if shortlist.filled == shortlist.end:
+        shortlist.dearest = shortlist.start
+        for other in range(shortlist.start + 1, shortlist.end):
+            if slots[other].cost > slots[shortlist.dearest].cost:
+                shortlist.dearest = other
+        shortlist.worst = slots[shortlist.dearest].cost
 
 
 @step
@@ -170,11 +167,10 @@ def shortlist_lanes(linear: Linear, piece: Piece, request: Request, tableau: Tab
     """For each demand, the lanes that are cheapest at the starting prices."""
     state, end = tableau.state[0], 0
     for index in range(len(piece.demands)):
-        demand, facts = tableau.demands[index], linear.rows[piece.demands[index]]
-        demand.start = end
-        end += min(nearest, facts.lanes)
-        demand.end = end
-        demand.basics, demand.worst = 0, np.inf
+        shortlist = tableau.shortlists[index]
+        shortlist.start = shortlist.filled = end
+        end += min(nearest, linear.rows[piece.demands[index]].lanes)
+        shortlist.end, shortlist.worst = end, np.inf
         request.place[piece.demands[index]] = index
     for index in range(state.rows):
         site = linear.rows[tableau.rows[index].origin]
@@ -184,8 +180,8 @@ def shortlist_lanes(linear: Linear, piece: Piece, request: Request, tableau: Tab
                 cost = linear.cost[lane] + tableau.rows[index].price
                 for entry in range(linear.start[lane] + LANE_ENDS, linear.start[lane + 1]):
                     cost -= request.price[linear.row[entry]] * linear.value[entry]
-                if cost < tableau.demands[request.place[origin]].worst:
-                    offer_lane(tableau, tableau.demands[request.place[origin]], lane, cost)
+                if cost < tableau.shortlists[request.place[origin]].worst:
+                    offer_lane(tableau.slots, tableau.shortlists[request.place[origin]], lane, cost)
         state.work += 8 * (site.end - site.start)
 
 
@@ -195,10 +191,9 @@ def load_demands(linear: Linear, piece: Piece, request: Request, tableau: Tablea
     state = tableau.state[0]
     for index in range(len(piece.demands)):
         origin, first = piece.demands[index], state.columns
-        facts, slots = linear.rows[origin], tableau.demands[index]
-        after_lanes = slots.start + slots.basics
-        for slot in range(slots.start, after_lanes + (facts.shortage >= 0)):
-            column = tableau.breaks[slot].column if slot < after_lanes else facts.shortage
+        facts, shortlist = linear.rows[origin], tableau.shortlists[index]
+        for slot in range(shortlist.start, shortlist.filled + (facts.shortage >= 0)):
+            column = tableau.slots[slot].lane if slot < shortlist.filled else facts.shortage
             add_column(linear, request, tableau, column, state.demands)
         request.place[origin] = -1
         if state.columns > first:

@@ -1,4 +1,4 @@
-"""How far the prices can move along a direction while the bound still rises, and which column stops them.
+"""The bound-flipping ratio test: how far the prices can move while the dual bound still rises.
 
 On the way, columns flip to their other bound and customers switch to another plant, at no cost in pivots.
 """
@@ -36,7 +36,7 @@ def find_rates(tableau: Tableau) -> int:
         if speed != 0:
             row = tableau.rows[index]
             for entry in range(row.start, row.end):
-                column = tableau.columns[tableau.across_column[entry]]
+                column = tableau.pricing[tableau.across_column[entry]]
                 column.rate += speed * tableau.across_value[entry]
                 tableau.listed[count] = tableau.across_column[entry]
                 count += 1 - column.listed  # keeps it only if it is new, without a branch
@@ -49,12 +49,12 @@ def find_rates(tableau: Tableau) -> int:
 @step
 def next_switch(tableau: Tableau, demand: np.record, into: np.record) -> bool:
     """The first of a demand's columns to become as cheap as its key."""
-    key = tableau.columns[demand.key]
+    key = tableau.pricing[demand.key]
     found, least = -1, np.inf
     for index in range(demand.start, demand.end):
-        column = tableau.columns[index]
+        column = tableau.pricing[index]
         gaining, behind = column.rate - key.rate, column.reduced - key.reduced
-        if gaining > LEAST_PIVOT and column.place < 0 and behind < least * gaining:
+        if gaining > LEAST_PIVOT and behind < least * gaining and tableau.columns[index].place < 0:
             found, least = index, behind / gaining
     into.column, into.step = found, least
     tableau.state[0].work += 10 + 3 * (demand.end - demand.start)
@@ -67,16 +67,16 @@ def list_breaks(tableau: Tableau, touched: int) -> int:
     heap = tableau.breaks
     count = demands = 0
     for item in range(touched):
-        column = tableau.columns[tableau.listed[item]]
-        if column.demand >= 0:
-            demand = tableau.demands[column.demand]
-            tableau.listed_demands[demands] = column.demand
+        own, column = tableau.pricing[tableau.listed[item]], tableau.columns[tableau.listed[item]]
+        if own.demand >= 0:
+            demand = tableau.demands[own.demand]
+            tableau.listed_demands[demands] = own.demand
             demands += 1 - demand.listed
             demand.listed = 1
-        elif column.place < 0 and column.lower < column.upper:
-            nearing = column.rate if column.value == column.lower else -column.rate
+        elif abs(own.rate) > LEAST_PIVOT and column.place < 0 and column.lower < column.upper:
+            nearing = own.rate if column.value == column.lower else -own.rate
             if nearing > LEAST_PIVOT:
-                heap[count].column, heap[count].step = tableau.listed[item], column.reduced / column.rate
+                heap[count].column, heap[count].step = tableau.listed[item], own.reduced / own.rate
                 count += 1
     for item in range(demands):
         demand = tableau.demands[tableau.listed_demands[item]]
@@ -111,19 +111,19 @@ def pass_breaks(tableau: Tableau, count: int, slope: float) -> tuple[int, float]
     length = 0.0
     while count:
         index = heap[0].column
-        column = tableau.columns[index]
+        column, rate = tableau.columns[index], tableau.pricing[index].rate
         state.bound += slope * max(heap[0].step - length, 0.0)
         state.work += 60
         length = max(length, heap[0].step)
         if column.demand < 0:
-            slope -= abs(column.rate) * (column.upper - column.lower)
+            slope -= abs(rate) * (column.upper - column.lower)
             if slope <= state.tolerance:
                 return index, length
             flip(tableau, index)
             again = False
         else:
             demand = tableau.demands[column.demand]
-            slope -= (column.rate - tableau.columns[demand.key].rate) * demand.quantity
+            slope -= (rate - tableau.pricing[demand.key].rate) * demand.quantity
             if slope <= state.tolerance or demand.basics:
                 return index, length
             switch_key(tableau, demand, index)
@@ -138,12 +138,13 @@ def pass_breaks(tableau: Tableau, count: int, slope: float) -> tuple[int, float]
 @step
 def move_prices(tableau: Tableau, touched: int, length: float) -> None:
     for index in range(tableau.state[0].rows):
-        row = tableau.rows[index]
-        moved = row.price + length * tableau.direction[index]
-        # What cancelling leaves is no price. A free slack would take it for one, and leave the basis again.
-        row.price = moved if abs(moved) > NOISE * abs(row.price) + UNDERFLOW else 0.0
-        tableau.direction[index] = 0.0
+        if tableau.direction[index] != 0:
+            row = tableau.rows[index]
+            moved = row.price + length * tableau.direction[index]
+            # What cancelling leaves is no price. A free slack would take it for one, and leave the basis.
+            row.price = moved if abs(moved) > NOISE * abs(row.price) + UNDERFLOW else 0.0
+            tableau.direction[index] = 0.0
     for item in range(touched):
-        column = tableau.columns[tableau.listed[item]]
+        column = tableau.pricing[tableau.listed[item]]
         column.reduced -= length * column.rate
         column.rate, column.listed = 0.0, 0

@@ -9,7 +9,20 @@ from ...common.candidates import Prices
 from ..model.linear import Linear, Piece
 from .loading_kernel import OFF, Request, load
 from .simplex_kernel import MOST_UPDATES, improve
-from .tableau_kernel import BREAK, COLUMN, DEMAND, ETA, ROW, STATE, Tableau
+from .tableau_kernel import (
+    BREAK,
+    COLUMN,
+    DEMAND,
+    ETA,
+    MENTION,
+    PRICING,
+    ROW,
+    SHORTLIST,
+    SLOT,
+    STATE,
+    SUPPLY,
+    Tableau,
+)
 
 EVERY_LANE = 1 << 30
 FEASIBLE = 1e-11  # in units of one customer's demand
@@ -46,25 +59,34 @@ def new_tableau(linear: Linear, piece: Piece, nearest: int) -> Tableau:
     columns = len(listed) + rows + demands + lanes + 1  # with each row's slack and each demand's shortage
     listed_entries = int((linear.start[listed + 1] - linear.start[listed]).sum())
     entries = listed_entries + rows + linear.widest_lane * lanes + 1
+    etas = 3 * rows + MOST_UPDATES + 2
     fill = (min(FILL, 4 * rows) + MOST_UPDATES) * (rows + 1)
     return Tableau(
         state=np.zeros(1, STATE),
         rows=np.zeros(rows, ROW),
         columns=np.zeros(columns, COLUMN),
+        pricing=np.zeros(columns, PRICING),
         demands=np.zeros(demands, DEMAND),
         entry_row=np.empty(entries, np.uint32),
         entry_value=np.empty(entries),
         across_column=np.empty(entries, np.uint32),
         across_value=np.empty(entries),
-        etas=np.empty(3 * rows + MOST_UPDATES + 2, ETA),
+        etas=np.empty(etas, ETA),
         eta_row=np.empty(fill, np.uint32),
         eta_value=np.empty(fill),
+        mentions=np.empty(fill, MENTION),
+        due=np.zeros(etas, bool),
+        merit=np.zeros(rows),
         direction=np.zeros(rows),
         entering=np.zeros(rows),
         shift=np.zeros(rows),
         listed=np.empty(columns, np.uint32),
-        listed_demands=np.empty(2 * rows + demands + 2, np.uint32),
+        listed_demands=np.empty(demands + 1, np.uint32),
+        listed_rows=np.empty(2 * rows + 2, np.uint32),
         breaks=np.empty(columns, BREAK),
+        supplies=np.empty(rows, SUPPLY),
+        shortlists=np.empty(demands, SHORTLIST),
+        slots=np.empty(lanes, SLOT),
     )
 
 
@@ -101,7 +123,7 @@ class Router:
         rows, demands, columns = self.rows, self.demands, self.tableau.columns
         origin = columns["origin"]
         into.price[rows["origin"]] = rows["price"]
-        into.price[demands["origin"]] = columns["reduced"][demands["key"]]
+        into.price[demands["origin"]] = self.tableau.pricing["reduced"][demands["key"]]
         into.basis[self.piece.rows] = OFF
         into.basis[self.piece.demands] = -1
         into.basis[rows["origin"]] = np.where(rows["head"] >= 0, origin[rows["head"]], -1)

@@ -1,4 +1,4 @@
-"""The dual simplex method. Each pivot mends one broken bound and raises the bound on the cost."""
+"""The dual simplex method. Each pivot mends one broken bound, and raises the dual bound on the cost."""
 
 import numpy as np
 
@@ -16,33 +16,47 @@ from .basis_kernel import (
 from .ratio_kernel import find_rates, list_breaks, move_prices, pass_breaks
 from .tableau_kernel import FAILED, INFEASIBLE, SOLVED, WORKING, Tableau, add_against_key, seat, settle
 
-MOST_UPDATES = 100  # etas between factorings: more make each pivot slower than a factoring saves
+# Etas between factorings, and one more for so many rows: more make each pivot slower than a factoring saves.
+MOST_UPDATES, ROWS_FOR_AN_UPDATE = 100, 40
+PIVOT_WORK = 200  # steps, beside those for its rows and entries
 STALE = -1  # as `fresh_etas`: the basis must be factored before the next pivot
 
 
 @step
+def find_merit(tableau: Tableau, place: int) -> float:
+    """By how far its column, or its demand's key, is out of bounds for its weight."""
+    row = tableau.rows[place]
+    excess = max(row.lower - row.value, row.value - row.upper)
+    if row.demand >= 0:
+        excess = max(excess, -tableau.demands[row.demand].rest)
+    tableau.merit[place] = excess * excess / row.weight if excess > tableau.state[0].tolerance else 0.0
+    return tableau.merit[place]
+
+
+@step
+def lower_value(tableau: Tableau, place: int, amount: float) -> None:
+    row = tableau.rows[place]
+    row.value -= amount
+    if row.demand >= 0:
+        tableau.demands[row.demand].rest += amount
+    find_merit(tableau, place)
+
+
+@step
 def most_broken(tableau: Tableau) -> int:
-    """The place whose column, or whose demand's key, is furthest out of bounds for its weight, or -1."""
-    rows, demands = tableau.rows, tableau.demands
-    found, most = -1, 0.0
-    count, tolerance = tableau.state[0].rows, tableau.state[0].tolerance
-    for place in range(count):
-        if rows[place].demand >= 0:
-            demands[rows[place].demand].rest = demands[rows[place].demand].quantity
-    for place in range(count):
-        row = rows[place]
-        excess = max(row.lower - row.value, row.value - row.upper)
-        if row.demand >= 0:
-            demand = demands[row.demand]
-            demand.rest -= row.value
-            demand.listed += 1
-            if demand.listed == demand.basics:  # At its last basic column, the key's amount is known.
-                demand.listed = 0
-                excess = max(excess, -demand.rest)
-        if excess > tolerance and excess * excess > most * row.weight:
-            found, most = place, excess * excess / row.weight
-    tableau.state[0].work += 5 * count
-    return found
+    """The place with most merit, or -1. A key's may be out of date, so -1 comes only after a recount."""
+    count, recounted = tableau.state[0].rows, False
+    while True:
+        found, most = -1, 0.0
+        for place in range(count):
+            if tableau.merit[place] > most:
+                found, most = place, tableau.merit[place]
+        tableau.state[0].work += count // 2
+        if (found < 0 and recounted) or (found >= 0 and find_merit(tableau, found) > 0):
+            return found
+        for place in range(count if found < 0 else 0):
+            find_merit(tableau, place)
+        recounted |= found < 0
 
 
 @step
@@ -58,7 +72,7 @@ def swap_key(tableau: Tableau, place: int) -> None:
     begin_eta(tableau, place, -1.0)
     key, demand.key = demand.key, row.head
     tableau.columns[row.head].place = -1
-    row.value = demand.rest
+    row.value, demand.rest = demand.rest, row.value
     seat(tableau, key, place)
 
 
@@ -66,13 +80,14 @@ def swap_key(tableau: Tableau, place: int) -> None:
 def apply_flips(tableau: Tableau) -> None:
     solve_forward(tableau, tableau.shift, 0)
     for place in range(tableau.state[0].rows):
-        tableau.rows[place].value -= tableau.shift[place]
-        tableau.shift[place] = 0.0
+        if tableau.shift[place] != 0:
+            lower_value(tableau, place, tableau.shift[place])
+            tableau.shift[place] = 0.0
 
 
 @step
 def exchange(tableau: Tableau, index: int, place: int, target: float) -> None:
-    """Bring a column in, by as much as takes the one at `place` to its bound. Weights are Devex's."""
+    """Bring a column in, by as much as takes the one at `place` to its bound."""
     rows, vector, column = tableau.rows, tableau.entering, tableau.columns[index]
     add_against_key(tableau, index, vector)
     solve_forward(tableau, vector, 0)
@@ -87,8 +102,8 @@ def exchange(tableau: Tableau, index: int, place: int, target: float) -> None:
         rate = vector[other]
         if rate != 0:
             extend_eta(tableau, other, rate)
-            rows[other].value -= amount * rate
             rows[other].weight = max(rows[other].weight, rate * rate * weight)
+            lower_value(tableau, other, amount * rate)
             vector[other] = 0.0
     if leaving.head >= 0:
         tableau.columns[leaving.head].place, tableau.columns[leaving.head].value = -1, target
@@ -96,10 +111,13 @@ def exchange(tableau: Tableau, index: int, place: int, target: float) -> None:
         tableau.demands[leaving.demand].basics -= 1
     if column.demand >= 0:
         tableau.demands[column.demand].basics += 1
+        tableau.demands[column.demand].rest -= amount
     leaving.value = (0.0 if column.demand >= 0 else column.value) + amount
     leaving.weight = max(weight, 1.0)
     seat(tableau, index, place)
-    tableau.state[0].work += 4 * tableau.state[0].rows
+    find_merit(tableau, place)
+    eta = tableau.etas[tableau.state[0].etas - 1]
+    tableau.state[0].work += 2 * tableau.state[0].rows + 20 * (eta.end - eta.start) + PIVOT_WORK
 
 
 @step
@@ -111,7 +129,7 @@ def keep_ray(tableau: Tableau) -> None:
         tableau.direction[index] = tableau.shift[index] = 0.0
     for index in range(state.columns):
         column = tableau.columns[index]
-        column.cost, column.place, column.listed = 0.0, -1, 0
+        column.cost, column.place = 0.0, -1
     state.status, state.fresh_etas = INFEASIBLE, STALE
 
 
@@ -122,7 +140,7 @@ def pivot(tableau: Tableau, place: int) -> None:
         swap_key(tableau, place)
     target = row.upper if row.value > row.upper else row.lower
     tableau.direction[place] = 1.0 if row.value > target else -1.0
-    solve_backward(tableau, tableau.direction)
+    solve_backward(tableau, place)
     touched = find_rates(tableau)
     entering, length = pass_breaks(tableau, list_breaks(tableau, touched), abs(row.value - target))
     if entering < 0:
@@ -156,7 +174,8 @@ def improve(tableau: Tableau, pivots: int, cutoff: float, exact: bool) -> float:
     """
     state = tableau.state[0]
     while state.status == WORKING or (state.status == INFEASIBLE and state.fresh_etas == STALE):
-        if state.fresh_etas == STALE or state.etas > state.fresh_etas + MOST_UPDATES or not has_room(tableau):
+        most_etas = state.fresh_etas + MOST_UPDATES + state.rows // ROWS_FOR_AN_UPDATE
+        if state.fresh_etas == STALE or state.etas > most_etas or not has_room(tableau):
             settle(tableau)
             if state.status == INFEASIBLE:
                 state.fresh_etas = 0
@@ -164,7 +183,7 @@ def improve(tableau: Tableau, pivots: int, cutoff: float, exact: bool) -> float:
             factor(tableau)
             if state.status == FAILED:
                 break
-            find_values(tableau)
+            find_values(tableau, exact)
         if pivots <= 0 or state.bound > cutoff:
             break
         pivots -= 1

@@ -1,4 +1,4 @@
-"""One piece's linear program under one selection, as the dual simplex method holds it.
+"""The dual simplex method's tableau for one piece and selection, with demands as generalised upper bounds.
 
 Every row is an equation, and every column has two finite bounds, so any prices at all give a bound on the
 cost. A demand is not a row: its columns add up to its quantity, and its `key` column takes what the others
@@ -23,12 +23,23 @@ TIED = 1e-9  # relative: a reduced cost that a basic column may have drifted to
 STATE = fields("rows columns demands etas fresh_etas status stranded work", "bound size tolerance")
 # A row also stands for a place in the basis: `head` is the column there, and the rest describe that column.
 # weight: Devex's. count, members: while factoring, how many columns wait in the row, and their indexes' sum.
-ROW = fields("origin start end head demand count members", "rhs price value lower upper weight")
-# place: in the basis, or -1. rate: how fast its reduced cost falls in this pivot.
-COLUMN = fields("origin start end demand place listed", "cost lower upper value reduced rate")
-# basics: its columns in the basis. rest: what they leave to the key. worst: its dearest shortlisted lane.
-DEMAND = fields("origin start end key basics listed", "quantity rest worst")
-ETA = fields("place start end", "pivot")
+# eta: the first that pivots on it. mention: its last entry in any eta, or -1.
+ROW = fields("origin start end head demand count members eta mention", "rhs price value lower upper weight")
+# place: in the basis, or -1. waiting: to be factored. size: of the terms in its reduced cost.
+COLUMN = fields("origin start end demand place waiting", "cost lower upper value size")
+# What a pivot reads of most columns, kept small for the cache. rate: how fast the reduced cost falls.
+PRICING = np.dtype(
+    [("reduced", np.float64), ("rate", np.float64), ("demand", np.int32), ("listed", np.int32)]
+)
+# basics: its columns in the basis. rest: what they leave to the key.
+DEMAND = fields("origin start end key basics listed", "quantity rest")
+ETA = fields("place start end", "pivot")  # The entry before `start` stands for the pivot.
+# Of an eta's entry: whose it is, and the entry before it in the same row, or -1.
+MENTION = np.dtype([("eta", np.int32), ("before", np.int32)])
+# While loading. A row is fresh if it was off, and `supplier` brings goods to it most cheaply, at `price`.
+SUPPLY = fields("fresh supplier", "price")
+# A demand's slots, from `start` to `end`, are filled up to `filled`, and `dearest` holds the `worst` cost.
+SHORTLIST, SLOT = fields("start end filled dearest", "worst"), fields("lane", "cost")
 BREAK = fields("column", "step")  # how far the prices move before this column flips or takes over
 
 
@@ -36,6 +47,7 @@ class Tableau(NamedTuple):
     state: Array  # one record
     rows: Array
     columns: Array
+    pricing: Array  # [column]
     demands: Array
     entry_row: Array  # the entries, column by column
     entry_value: Array
@@ -44,12 +56,19 @@ class Tableau(NamedTuple):
     etas: Array  # the inverse of the basis, as a product
     eta_row: Array
     eta_value: Array
+    mentions: Array
+    due: Array  # [eta]: whether it can change the vector in this backward solve
+    merit: Array  # [row]: its squared infeasibility over its weight, as last worked out
     direction: Array  # [row]: how the prices move in this pivot
     entering: Array  # [row]
     shift: Array  # [row]: what the bound flips of this pivot add to the rows
     listed: Array  # columns
     listed_demands: Array
+    listed_rows: Array
     breaks: Array  # a heap
+    supplies: Array
+    shortlists: Array
+    slots: Array
 
 
 @step
@@ -78,7 +97,7 @@ def seat(tableau: Tableau, index: int, place: int) -> None:
 
 @step
 def reprice(tableau: Tableau) -> None:
-    """Find each reduced cost afresh. For now `rate` holds the size of the terms in it."""
+    """Find each reduced cost afresh."""
     for index in range(tableau.state[0].columns):
         column = tableau.columns[index]
         reduced, size = column.cost, abs(column.cost)
@@ -86,32 +105,33 @@ def reprice(tableau: Tableau) -> None:
             term = tableau.rows[tableau.entry_row[entry]].price * tableau.entry_value[entry]
             reduced -= term
             size += abs(term)
-        column.reduced, column.rate = reduced, size
+        own, column.size = tableau.pricing[index], size
+        own.reduced, own.rate, own.demand, own.listed = reduced, 0.0, column.demand, 0
 
 
 @step
-def settle_column(column: np.record) -> float:
+def settle_column(column: np.record, reduced: float) -> float:
     """Send it to the bound that its reduced cost favours, unless it is basic and that is 0."""
-    favoured = column.lower if column.reduced > 0 else column.upper
-    if abs(column.reduced) > (TIED if column.place >= 0 else NOISE) * column.rate:
+    favoured = column.lower if reduced > 0 else column.upper
+    if abs(reduced) > (TIED if column.place >= 0 else NOISE) * column.size:
         column.place, column.value = -1, favoured
-    return column.reduced * favoured
+    return reduced * favoured
 
 
 @step
 def settle_demand(tableau: Tableau, demand: np.record) -> float:
     """Its key is a cheapest column, and only columns that tie with the key stay basic."""
-    columns, cheapest = tableau.columns, demand.start
+    columns, pricing, cheapest = tableau.columns, tableau.pricing, demand.start
     for index in range(demand.start + 1, demand.end):
-        if columns[index].reduced < columns[cheapest].reduced:
+        if pricing[index].reduced < pricing[cheapest].reduced:
             cheapest = index
-    least, basics = columns[cheapest].reduced, 0
+    least, basics = pricing[cheapest].reduced, 0
     for index in range(demand.start, demand.end):
-        if columns[index].reduced - least > TIED * (columns[index].rate + columns[cheapest].rate):
+        if pricing[index].reduced - least > TIED * (columns[index].size + columns[cheapest].size):
             columns[index].place = -1
         basics += columns[index].place >= 0
     key = demand.key
-    if key < 0 or columns[key].reduced - least > (TIED if basics else NOISE) * columns[key].rate:
+    if key < 0 or pricing[key].reduced - least > (TIED if basics else NOISE) * columns[key].size:
         demand.key = cheapest
         for index in range(demand.start, demand.end):
             if columns[index].place >= 0:
@@ -134,8 +154,7 @@ def settle(tableau: Tableau) -> None:
         bound, size = bound + term, size + abs(term)
     for index in range(state.columns):
         if tableau.columns[index].demand < 0:
-            term = settle_column(tableau.columns[index])
+            term = settle_column(tableau.columns[index], tableau.pricing[index].reduced)
             bound, size = bound + term, size + abs(term)
-        tableau.columns[index].rate = 0.0
     state.bound, state.size = bound, size
     state.work += 8 * state.columns

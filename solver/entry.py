@@ -7,10 +7,9 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any, Literal, NamedTuple
 
-from ..schemas.case import Case
+from ..schemas.case import Case, measure_column
 from ..schemas.outcome import Start
 from ..schemas.settings import Settings
-from .direct.model.scope import fits
 from .methods.method import Method
 
 SolverPath = Literal["direct", "packing", "sourcing", "network"]
@@ -40,6 +39,16 @@ def network_solver(sourcing: bool = False, packing: bool = False) -> Solver:
         *[compiling.compile_packing] * packing,
     ]
     return Solver(partial(build_model, may_pack=packing), assembly.new_method, compilers)
+
+
+def fits(case: Case) -> bool:
+    """Plants ship straight to customers, and limits bear only on the choice of variants."""
+    if not set(case.network_tables) <= {"futures", "limits"}:
+        return False
+    columns = {measure_column(measure) for measure in case.limits["measure"]}
+    flows = case.production, case.lanes, case.supply, case.supply_lanes
+    on_flows = any(columns & set(table.columns) for table in flows)
+    return not on_flows and columns <= set(case.variants.columns) and bool(case.limits["period"].isna().all())
 
 
 def has_sourcing(case: Case) -> bool:

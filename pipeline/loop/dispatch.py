@@ -85,7 +85,7 @@ class Dispatcher:
         """Where the clock cut in, by each job's place in the iteration. Empty if the iteration is whole."""
         tapes, self.tapes, self.iteration = self.tapes, [], self.iteration + 1
         return {
-            str(place): {"flips": tape.flips, "answers": tape.answers}
+            str(place): {"flips": tape.flips, "answers": tape.answers, "bounds": tape.bounds}
             for place, tape in enumerate(tapes)
             if tape.flips or tape.answers
         }

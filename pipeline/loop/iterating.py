@@ -53,4 +53,5 @@ def run_loop(
     iterate(method, opening, jobs, keeper, Recorder(record, keeper.clock))
     reason, seconds = keeper.stopped_for, keeper.clock.elapsed()
     method.keep_earlier(start)
+    method.drop_idle_plants()
     return outcome(method, reason, seconds, jobs.seconds)

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.candidates import Candidate
+from ..common.candidates import Candidate, InDoubt
 from ..common.clock import Clock
 from ..common.options import Options
 from ..lagrangian.dual import Node, StepRule
@@ -44,7 +44,7 @@ class SelectionBrancher(Brancher):
     policy: ClassVar[Policy]
 
     def __init__(self) -> None:
-        self.routed: set[bytes] = set()
+        self.routed: dict[bytes, float] = {}  # each selection's cost, or -infinity if that is in doubt
         self.dived, self.failed_dives = 0, 0  # the work in dives, and how many in a row found nothing
 
     @abstractmethod
@@ -56,7 +56,7 @@ class SelectionBrancher(Brancher):
         """Its cost, which is infinite unless it is a plan, its candidate, and the work."""
 
     def plant(self, root: Root, model: Any) -> tuple[Node, Pseudocosts]:
-        self.relaxation, self.cuts = root.relaxation, root.cuts
+        self.relaxation, self.cuts, self.routed = root.relaxation, root.cuts, {}
         node = replace(root.node, allowed=root.node.allowed & model.undominated)
         return node, Pseudocosts(len(node.allowed) + node.counts.shape[1])
 
@@ -82,12 +82,16 @@ class SelectionExplorer(Explorer):
         diving = self.policy.diving * self.tree.work / (1 + brancher.failed_dives)
         if self.policy.diving and brancher.dived <= diving:
             self.dive(node)
-            if self.tree.prunes(node.bound):
-                return None
-        is_leaf = np.count_nonzero(node.allowed) == plants
-        if is_leaf or (node.share**2).sum() > plants - self.policy.nearly_whole:
+        if np.count_nonzero(node.allowed) == plants:
+            self.close_leaf(node, self.try_rounding(node))
+            return None
+        if (node.share**2).sum() > plants - self.policy.nearly_whole:
             self.try_rounding(node)
-        return None if is_leaf else self.best_split(node)
+        return self.best_split(node)
+
+    def tightened(self, node: Node) -> Node:
+        """After its ascent, by anything stronger than the ascent that a path has."""
+        return node
 
     def best_split(self, node: Node) -> Split:
         options, pseudocosts = self.options, self.tree.pseudocosts
@@ -124,6 +128,7 @@ class SelectionExplorer(Explorer):
         tree.pruned = min(tree.pruned, float(dual.choice.summary[0]["fixed"]))
         price, share = dual.volume.centre.astype(np.float32), dual.choice.share.astype(np.float32)
         raised = Node(max(dual.bound, node.bound), dual.choice.allowed.copy(), node.counts, price, share)
+        raised = self.tightened(raised) if raised.bound < cutoff else raised
         return raised.bound, raised
 
     def dive(self, node: Node) -> None:
@@ -138,13 +143,24 @@ class SelectionExplorer(Explorer):
         brancher.dived += tree.work - began
         brancher.failed_dives = 0 if tree.incumbent_cost < cost else brancher.failed_dives + 1
 
-    def try_rounding(self, node: Node) -> None:
-        selection = self.options.likeliest((node.share + 1) * node.allowed)
-        if selection.tobytes() not in self.brancher.routed:
-            cost, candidate, work = self.brancher.route(selection, self.model, self.clock)
-            self.brancher.routed.add(selection.tobytes())
+    def try_rounding(self, node: Node) -> float:
+        """Route the node's likeliest selection."""
+        selection, routed = self.options.likeliest((node.share + 1) * node.allowed), self.brancher.routed
+        if (key := selection.tobytes()) not in routed:
+            try:
+                routed[key], candidate, work = self.brancher.route(selection, self.model, self.clock)
+                self.keep(routed[key], candidate)
+            except InDoubt:
+                routed[key], work = -np.inf, self.policy.node_work
             self.tree.work += work
-            self.tree.keep(cost, candidate)
+        return routed[key]
+
+    def keep(self, cost: float, candidate: Candidate) -> None:
+        self.tree.keep(cost, candidate)
+
+    def close_leaf(self, node: Node, cost: float) -> None:
+        """One that is in doubt is set aside with its bound, and the rest of the tree goes on."""
+        self.tree.pruned = min(self.tree.pruned, node.bound if cost == -np.inf else cost)
 
 
 def halves(node: Node, subject: int, opened: Array, plant: Array) -> tuple[Node, Node]:

@@ -1,10 +1,11 @@
-"""Best-first branch and bound on one thread's share of the open nodes.
+"""Best-first branch and bound on one thread's share of the open nodes, and the cutoff that prunes them.
 
 Every plan lies in an open node, or in one that was pruned or fixed out. So none costs less than the least of
 those bounds and the incumbent's cost.
 """
 
 import heapq
+import math
 import time
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
@@ -15,11 +16,37 @@ import numpy as np
 from ..common.candidates import Candidate, Costed
 from ..common.clock import Clock, OutOfTime
 from ..lagrangian.root import Root
-from .cutoff import Goal
 from .pseudocosts import Pseudocosts, Split
 
 MEMORY = 40e6  # bytes of open nodes in one tree, past which it goes depth first
 NODE_BYTES = 1000  # of a node's Python objects, beside its arrays
+INSIDE_GAP = 1 - 1e-6  # so that a gap which is worked out again from the cutoff is not just outside
+LEAST_GAP = 5e-13  # nearer than this, a bound and a cost differ only by the order of their sums
+NOISE = 1e-9  # relative: what a sum of prices may be out by
+
+
+def noise(size: float) -> float:
+    return NOISE * max(abs(size), 1)
+
+
+@dataclass(frozen=True)
+class Goal:
+    gap: float
+    whole_costs: bool = False  # every selection's cheapest plan costs a whole number
+    ceiling: float = math.inf  # above any plan: the cutoff while there is no incumbent
+
+    def rounded(self, bound: float) -> float:
+        """With whole costs, a bound that is clearly past a whole number proves the next."""
+        if self.whole_costs and math.isfinite(bound):
+            return max(bound, float(math.ceil(bound - noise(bound))))
+        return bound
+
+    def cutoff(self, cost: float) -> float:
+        """A bound at or above this is, when rounded, at least cost - gap * |cost|."""
+        if cost == math.inf:
+            return self.ceiling
+        needed = cost - min(max(self.gap, LEAST_GAP), 1.0) * abs(cost) * INSIDE_GAP
+        return min(needed, math.ceil(needed) - 1 + 2 * noise(cost)) if self.whole_costs else needed
 
 
 class Explorer(ABC):
@@ -99,7 +126,8 @@ class Tree:
             self.found.append((cost, candidate))
 
     def explore(self, work: float, model: Any, clock: Clock) -> "Tree":
-        self.until, started = self.work + work, time.perf_counter()
+        self.until = min(self.until, self.work) + work  # What one node overran comes off this job.
+        started = time.perf_counter()
         explorer = self.brancher.explorer(self, model, clock)
         deep: list[Entry] = []  # taken last in, first out, ahead of the open nodes
         heapq.heapify(self.open)

@@ -8,6 +8,13 @@ import numpy as np
 from .arrays import Array
 
 
+class InDoubt(Exception):
+    """A routing ended with neither checked amounts nor a Farkas proof that there are none.
+
+    Its selection is no plan, and no bound may pass it.
+    """
+
+
 @dataclass
 class Prices:
     """Where a solve ended, and so where the next can begin."""

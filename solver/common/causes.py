@@ -1,9 +1,14 @@
-"""The sentences with which both paths say why a case has no plan."""
+"""How both paths narrow a conflict, and the sentences with which they say why a case has no plan."""
+
+from collections.abc import Callable
+from typing import TypeVar
 
 from ...schemas.amounts import amount
 from ...schemas.outcome import Cause
+from .clock import Clock
 
 Names = dict[str, list[str]]  # by kind
+T = TypeVar("T")
 MOST_NAMED, MOST_IN_CONFLICT = 6, 10  # in a list, before "and 3 more"
 MOST_OF_A_KIND = 5
 NEAR_MISS = Cause("conflict", "Every selection misses a demand or a limit by a tiny amount.")
@@ -60,3 +65,25 @@ def fewest(causes: list[Cause]) -> list[Cause]:
                 Cause(kind, f"There are {len(own) - MOST_OF_A_KIND} smaller causes of the same kind.")
             )
     return kept
+
+
+def deletion_filter(
+    kept: list[T], verdict_on: Callable[[list[T]], str], trials: float, clock: Clock
+) -> tuple[list[T], bool]:
+    """Drop from a conflict, many at a time and then singly, for as long as the rest are still infeasible.
+
+    Also returns whether it is proved that none of the rest can be dropped.
+    """
+    at_once, sure = len(kept), True
+    while at_once > 1:
+        at_once, start, sure = (at_once + 1) // 2, 0, True
+        while start < len(kept):
+            trials -= 1
+            if trials < 0 or clock.expired():
+                return kept, False
+            rest = kept[:start] + kept[start + at_once :]
+            if (verdict := verdict_on(rest)) == "infeasible":
+                kept = rest
+            else:
+                start, sure = start + at_once, sure and verdict != "unknown"
+    return kept, sure

@@ -19,6 +19,7 @@ class Tape:
 
     flips: list[int] = field(default_factory=list)  # the looks at the clock at which its answer changed
     answers: dict[str, list[int] | None] = field(default_factory=dict)  # of the programs cut short, by look
+    bounds: dict[str, float] = field(default_factory=dict)  # that those had proved
     playing: bool = False
     looks: int = 0
 

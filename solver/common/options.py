@@ -39,6 +39,9 @@ class Options:
         """Those that are variants."""
         return selection[self.variant[selection] >= 0]
 
+    def saving(self, selection: Array, other: Array) -> float:
+        return float((self.fixed_cost[selection] - self.fixed_cost[other]).sum())
+
     def choices(self, allowed: Array) -> Array:
         """[option]: how many of its plant's options are allowed."""
         return np.bincount(self.plant, allowed)[self.plant]

@@ -7,15 +7,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import ROUNDING, Array
 from .clock import Clock
 
-GLOP = "primal_feasibility_tolerance:1e-11 dual_feasibility_tolerance:1e-10 use_dual_simplex:true"
+GLOP_EXACT = "primal_feasibility_tolerance:1e-11 dual_feasibility_tolerance:1e-10 use_dual_simplex:true"
+GLOP_DUALS = "use_dual_simplex:true change_status_to_imprecise:false max_deterministic_time:{time}"
 SCIP = """misc/catchctrlc = FALSE
 numerics/feastol = 1e-8
 separating/maxroundsroot = 5
 limits/gap = {gap}
 limits/totalnodes = {nodes}"""
+GLOP_STEPS = 5e8  # in one unit of the time that GLOP counts
 Verdict = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
@@ -40,32 +42,52 @@ class Program:
     matrix: Any  # SciPy sparse
     low: Array
     high: Array
+    hint: Array | None = None  # a solution to begin from
 
     def only(self, columns: Array) -> "Program":
         matrix = self.matrix.tocsc()[:, columns]
         return replace(self, cost=self.cost[columns], upper=self.upper[columns], matrix=matrix)
 
+    def proved_bound(self, duals: Array, slack: float = 0.0) -> float:
+        """Weak duality: duals @ ends + min(cost - duals @ matrix, 0) @ upper, with finite uppers.
 
-def sparse(shape: tuple[int, int], *entries: Sequence[Array]) -> Any:
-    """A matrix from groups of (rows, columns, values)."""
+        It is true at any duals, so it does not rest on a solver's tolerances. With `slack` it also allows
+        for rounding, and for rows that are missed by that share of their ends.
+        """
+        end = np.where(duals > 0, self.low, self.high)
+        duals, end = np.where(np.isfinite(end), duals, 0.0), np.where(np.isfinite(end), end, 0.0)
+        reduced = self.cost - duals @ self.matrix
+        if slack:
+            reduced -= ROUNDING * (abs(self.cost) + abs(duals) @ abs(self.matrix))
+        return float(duals @ end - slack * abs(duals) @ abs(end) + np.minimum(reduced, 0) @ self.upper)
+
+
+def sparse(shape: tuple[int, int], *entries: Sequence[Any]) -> Any:
+    """A matrix from groups of (rows, columns, values), where a value may stand for its whole group."""
     from scipy.sparse import csr_matrix
 
-    rows, columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
-    return csr_matrix((values, (rows, columns)), shape)
+    groups = [(np.zeros(0, int), np.zeros(0, int), NOTHING), *(np.broadcast_arrays(*own) for own in entries)]
+    rows, columns, values = (np.concatenate(part) for part in zip(*groups, strict=True))
+    matrix = csr_matrix((values, (rows, columns)), shape)
+    matrix.eliminate_zeros()
+    return matrix
 
 
-def solve_linear(program: Program, clock: Clock) -> Solution:
-    solution = run("glop", GLOP, program, 0, clock)
-    if solution.verdict != "optimal" and not clock.expired():
+def solve_linear(program: Program, clock: Clock, work: float | None = None) -> Solution:
+    """Given `work`, it takes no more steps than that, and is only as accurate as `proved_bound` needs."""
+    parameters = GLOP_EXACT if work is None else GLOP_DUALS.format(time=work / GLOP_STEPS)
+    solution = run("glop", parameters, program, 0, clock)
+    is_doubtful = solution.verdict != "optimal" if work is None else solution.verdict == "infeasible"
+    if is_doubtful and not clock.expired():
         # Presolve can misjudge rows that are only just met, so its word is not final.
-        solution = run("glop", GLOP + " use_preprocessing:false", program, 0, clock)
+        solution = run("glop", parameters + " use_preprocessing:false", program, 0, clock)
     return solution
 
 
 def solve_integer(program: Program, integers: int, clock: Clock, nodes: int, gap: float) -> Solution:
     """The first `integers` columns are 0 or 1. `nodes` (-1: any number) counts the work, so runs repeat.
 
-    If the clock cuts it short, the solution has only those columns, and no bound.
+    If the clock cuts it short, the solution has only those columns.
     """
     return run("scip", SCIP.format(gap=gap, nodes=nodes), program, integers, clock)
 
@@ -74,16 +96,19 @@ def run(engine: str, parameters: str, program: Program, integers: int, clock: Cl
     """What a program had when the clock cut it short goes on the tape, since it cannot be found again."""
     if clock.expired():
         return UNKNOWN
-    answers, look = clock.tape.answers, str(clock.tape.looks)
+    answers, bounds, look = clock.tape.answers, clock.tape.bounds, str(clock.tape.looks)
     if look not in answers:
         solution = call_solver(engine, parameters, program, integers, clock)
         if solution.verdict in ("optimal", "infeasible") or clock.remaining() > 0:
             return solution
         found = integers and len(solution.values)
         answers[look] = np.flatnonzero(solution.values[:integers] > 0.5).tolist() if found else None
+        if found and np.isfinite(solution.bound):
+            bounds[look] = solution.bound
     if (ones := answers[look]) is None:
         return UNKNOWN
-    return Solution("feasible", np.isin(np.arange(len(program.cost)), ones).astype(float), NOTHING)
+    values = np.isin(np.arange(len(program.cost)), ones).astype(float)
+    return Solution("feasible", values, NOTHING, bounds.get(look, -np.inf))
 
 
 def call_solver(engine: str, parameters: str, program: Program, integers: int, clock: Clock) -> Solution:
@@ -98,6 +123,8 @@ def call_solver(engine: str, parameters: str, program: Program, integers: int, c
     )
     for column in range(integers):
         model.set_var_integrality(column, True)
+    for column, value in enumerate([] if program.hint is None else program.hint.tolist()):
+        model.add_hint(column, value)
     solver = helper.ModelSolverHelper(engine)
     solver.set_solver_specific_parameters(parameters)
     solver.set_time_limit_in_seconds(min(max(clock.remaining(), 0), 1e6) + 0.05)
@@ -122,3 +149,11 @@ def call_solver(engine: str, parameters: str, program: Program, integers: int, c
     verdict: Verdict = "optimal" if status == helper.SolveStatus.OPTIMAL else "feasible"
     bound = solver.best_objective_bound() * scale if engine == "scip" else -np.inf
     return Solution(verdict, solver.variable_values(), duals, bound)
+
+
+def connected_parts(matrix: Any) -> tuple[Array, Array]:
+    """A number for each row and each column, which is the same wherever entries join them."""
+    from scipy.sparse import bmat, csgraph
+
+    _, part = csgraph.connected_components(bmat([[None, matrix], [matrix.T, None]]), directed=False)
+    return part[: matrix.shape[0]], part[matrix.shape[0] :]

@@ -1,11 +1,13 @@
 """Rows on the selection alone: a case's own side constraints, and cuts that every plan meets."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from .arrays import ROUNDING, Array
 from .options import Options
+from .programs import Program, sparse
 
 MENDING_WORK = 5e7  # cells of the rules that one mending may look at
 CHANGE_WORK = 1000  # what Python adds to each change, counted in cells
@@ -84,3 +86,33 @@ def neighbours(options: Options, selection: Array, rules: Rules, cost: Array, co
         if rules.hold(mended):
             found[mended.tobytes()] = mended
     return list(found.values())[:count]
+
+
+@dataclass(frozen=True)
+class Slack:
+    """Lets a rule be missed, by up to `most`, at a cost for each unit."""
+
+    row: int
+    cost: float
+    most: float = np.inf
+
+
+def selection_program(options: Options, rules: Rules, cost: Array, slacks: Sequence[Slack] = ()) -> Program:
+    """An option for each plant, within the rules. Each is scaled to a largest entry of 1."""
+    use, plants = rules.use * options.allowed, len(options.first)
+    size = abs(use).max(1, initial=0)
+    size = np.where(size > 0, size, np.where(rules.limit != 0, abs(rules.limit), 1.0))
+    (row, column), missed = np.nonzero(use), np.array([slack.row for slack in slacks], int)
+    matrix = sparse(
+        (len(rules) + plants, len(cost) + len(slacks)),
+        (row, column, use[row, column] / size[row]),
+        (missed, len(cost) + np.arange(len(slacks)), -1.0),
+        (len(rules) + options.plant, np.arange(len(cost)), 1.0),
+    )
+    return Program(
+        np.r_[cost * options.allowed, [slack.cost for slack in slacks] * size[missed]],
+        np.r_[options.allowed, [slack.most for slack in slacks] / size[missed]],
+        matrix,
+        np.r_[np.full(len(rules), -np.inf), np.ones(plants)],
+        np.r_[np.minimum(rules.limit / size, plants + 1), np.ones(plants)],  # No selection uses as much.
+    )

@@ -4,9 +4,8 @@ import numpy as np
 
 from ...schemas.outcome import Start
 from ...schemas.settings import Settings
-from ..branching.cutoff import Goal
-from ..branching.forest import Forest
-from ..branching.sharing import ByProgress
+from ..branching.forest import ByProgress, Forest
+from ..branching.tree import Goal
 from ..methods.certified import Certified
 from ..methods.method import Method
 from ..methods.parts import Budget, Heuristic, Parts

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
@@ -9,25 +10,111 @@ from ...schemas.settings import Settings
 from ..common.arrays import Array
 from ..common.candidates import Candidate
 from ..common.clock import Clock
-from ..common.rules import Rules
+from ..common.rules import Rules, Slack
 from ..lagrangian.root import Root
 from ..methods.method import Collected, Method, Search
-from ..methods.parts import Finding
+from ..methods.parts import Finding, Standing
 from ..methods.plans import Work
-from .article.coefficients import article_coefficients
-from .article.selection import least_coefficients
-from .bound.first_node import first_root
-from .model.arrays import Model
+from .bound.brancher import first_root
+from .infeasibility.any_plan import choose
+from .model.arrays import Model, block_sums, by_option
 from .model.lanes import block_demands, block_sites, freight_matrix
 from .model.materials import material_costs
-from .model.sums import by_option
 from .plans import DirectPlans, Router
 from .routing.block_transports import largest_offers, product_transport
 from .routing.pieces import blocks_of, keep_flow, route_each, route_material
 from .routing.plan import Piece, Plan, Routing
+from .routing.transport import Flow, least_rents
+from .search.cooling_schedule import CoolingSchedule
+from .selection.integer_program import Selected, select_integer, select_rounded
+from .selection.rows import Row, search_rules
 
 BOUND_WORK, BOUND_TIME = 2e8, 0.25  # steps, and the share of the time left: the bound is only an aside
 UNCHANGED = 1e-9  # relative, of a coefficient
+Scheme = Literal["simplified", "general"]
+NODES = 1000  # the classic selection keeps its best after this many
+SPELL, SPELLS = 1e8, 20  # steps of search, and how many times at most
+ROUNDS, LONGEST_ASCENT = 4, 2.5e8  # for the prices that guide it: the least rounds, and the most steps
+
+
+def least_coefficients(
+    known: list[Row], cost: Array, v: Array, rounding: bool, has_plan: bool, model: Model, clock: Clock
+) -> Finding:
+    """`cost` is each option's coefficient, and `known` the rows learnt so far."""
+    covers, slacks = priced_cover(model, v)
+
+    # Until there is a plan, half the time is kept back for finding any at all.
+    own = clock if has_plan else clock.sooner(max(clock.remaining(), 0) / 2)
+
+    def select(rows: list[Row]) -> Selected:
+        found = select_rounded(model, covers + rows, cost, slacks, own) if rounding else Selected("unknown")
+        if found.verdict == "unknown":
+            found = select_integer(model, covers + rows, cost, slacks, own, NODES)
+        if found.verdict == "unknown" and not has_plan:
+            found = search_any(model, rows, clock)
+        if found.selection is None:
+            found = select_integer(model, rows, np.zeros(len(cost)), [], clock)
+        return found
+
+    return choose(model, known, select, clock)
+
+
+def search_any(model: Model, rows: list[Row], clock: Clock) -> Selected:
+    """Where cover is tight, a short search finds a selection sooner than the integer program does."""
+    rules = search_rules(model, [row for row in rows if row.kind != "product"])
+    root = first_root(model, None).ascend(rules, SPELL, model, clock, ROUNDS, LONGEST_ASCENT)
+    schedule = CoolingSchedule(model, np.random.SeedSequence(len(rows)), SPELL)
+    guide = schedule.guide(Standing(1, SPELL, root, rules, None), model)
+    for _ in range(SPELLS):
+        if found := schedule.search(guide, SPELL, model, clock).found:
+            return Selected("feasible", min(found, key=lambda pair: pair[0])[1].selection)
+    return Selected("unknown")
+
+
+def priced_cover(model: Model, v: Array) -> tuple[list[Row], list[Slack]]:
+    """Rows for all of a block's demand, of which the priced part may be left uncovered."""
+    market = model.market
+    rows: list[Row] = []
+    slacks: list[Slack] = []
+    priced = np.isfinite(market.shortage_cost) & (market.quantity > 0)
+    for block in np.flatnonzero(block_sums(model, priced)).tolist():
+        demands = block_demands(market, block)
+        for demand in demands.start + np.flatnonzero(priced[demands]):
+            loss = max(0.0, market.shortage_cost[demand] - v[demand])
+            slacks.append(Slack(len(rows), loss, market.quantity[demand]))
+        use = -by_option(model, market.offers["capacity"] * (market.offers["block"] == block))
+        rows.append(Row("product", use, -market.quantity[demands].sum()))
+    return rows, slacks
+
+
+def article_coefficients(freight: Array, flow: Flow) -> tuple[Array, Array, Scheme]:
+    """`freight` has a row for every plant that could make the product, and `flow` counts those rows."""
+    plants, customers = freight.shape
+    used, served = np.isin(np.arange(plants), flow.supplier), np.isin(np.arange(customers), flow.customer)
+    mu, v = np.zeros(plants), np.zeros(customers)
+    among_used = Flow((np.cumsum(used) - 1)[flow.supplier], flow.customer, flow.amount, flow.unmet)
+    mu[used] = least_rents(freight[used], among_used, np.zeros(used.sum()))
+    v[flow.customer] = mu[flow.supplier] + freight[flow.supplier, flow.customer]
+
+    linked = np.isfinite(freight[:, served]).any(1)
+    idle = linked & ~used
+    mu[idle] = (v[served] - freight[idle][:, served]).max(1, initial=-np.inf)  # (12)
+    if linked.any():
+        least = mu[linked].min()  # (13)
+        mu[linked] -= least
+        v[served] -= least
+    nearest = (mu[:, None] + freight[:, ~served]).min(0, initial=np.inf)
+    v[~served] = np.where(np.isinf(nearest), 0.0, nearest)
+    return mu, v, "simplified" if connects_all(flow) else "general"
+
+
+def connects_all(flow: Flow) -> bool:
+    """Whether shared customers link every plant in use, so that the equations alone fix `mu`."""
+    reached, count = flow.supplier == flow.supplier.min(initial=np.iinfo(int).max), 0
+    while reached.sum() > count:
+        count = reached.sum()
+        reached = np.isin(flow.supplier, flow.supplier[np.isin(flow.customer, flow.customer[reached])])
+    return bool(reached.all())
 
 
 def attach(model: Model, offer: Array, blocks: list[int]) -> Routing:

@@ -16,8 +16,8 @@ import pandas as pd
 from scipy.sparse import hstack, vstack
 
 from ..common.arrays import Array
+from ..common.programs import sparse
 from ..network.form.coding import places_within
-from ..network.form.sparse import linked
 from .named_program import NamedProgram, numbered
 
 BIG_M_ROWS = ("upper", "assigned")
@@ -42,8 +42,8 @@ def with_steps(program: NamedProgram) -> NamedProgram:
     step = binaries + np.arange(count)
     first_step = binaries + np.cumsum(deepest) - deepest
     gate = np.where(depth > 0, first_step[gates.col] + depth - 1, gates.col)
-    integers = linked((height, binaries + count), (gates.row, gate, gates.data / STEP**depth))
-    links = linked(
+    integers = sparse((height, binaries + count), (gates.row, gate, gates.data / STEP**depth))
+    links = sparse(
         (count, len(program.cost) + count),
         (np.arange(count), step, 1.0),
         (np.arange(count), np.where(level == 1, binary, step - 1), -STEP),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.arrays import ROUNDING, Array, records, spans
+from ..common.candidates import Prices
 from ..common.options import Labels, Options
 from ..common.rules import Rules
 from .choice_kernel import COUNT, PLANT, SUMMARY, Choice
@@ -124,6 +125,10 @@ class Dual(Ascent):
 
     def price_cuts(self, cuts: Rules) -> None:
         """Only a dual with `cut_room` is given any."""
+
+    @abstractmethod
+    def prices_from(self, prices: Prices, present: Array) -> Array:
+        """Its own prices from a routing's or a program's, with the `present` ones for any that those lack."""
 
     def start(self, node: Node, rule: StepRule) -> None:
         self.choice.allowed[:], self.choice.plants["idle"] = node.allowed, False

@@ -1,18 +1,21 @@
 """The root node's Lagrangian bound. Each iteration raises it a little: first by prices, then with cuts."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..common.arrays import Array
+from ..common.candidates import Prices
 from ..common.clock import Clock
 from ..common.rules import Rules
 from .dual import Dual, Node, Relaxation, StepRule, Survey
 from .rounding_cuts import rounding_cuts
 
 ROUND = 10  # passes between looks at the clock
+LONG_PASS = 5e7  # steps
 AIM = 0.05  # of the cost: how far above the bound the steps aim
 
 # The step size is quick to shrink at first. Later it is patient, with a longer memory of subgradients.
@@ -42,6 +45,8 @@ class Root:
             node = replace(node, price=np.where(np.isnan(warm_price), node.price, warm_price))
         self.relaxation, self.node = relaxation, node
         self.uncut = node  # before any cuts: what the stored prices prove
+        self.suggested: list[Prices] = []
+        self.cutoff = np.inf
         self.rule = COLD if warm_price is None else WARM
         self.momentum: tuple[Array, Array] | None = None  # the ascent's progress and direction
         self.history: list[float] = []  # the bound after each round since the last cuts
@@ -50,10 +55,21 @@ class Root:
         self.cut_rounds = 0
         self.steady = False  # it has slowed down once
         self.found_no_cuts = False  # at the last look
-        self.settled = False
+        self.settled = self.is_rescued = False
 
         self.survey = Survey(0.0, np.zeros(len(node.allowed)), np.zeros(len(node.allowed)), node.price)
-        self.work, self.passes, self.seconds = 0, 0, 0.0
+        self.work, self.pass_work, self.passes, self.seconds = 0, 0, 0, 0.0
+
+    def suggest(self, prices: Prices | None, cutoff: float) -> None:
+        """For the next ascent: an incumbent's or a linear program's prices, and a bound that is enough."""
+        self.cutoff = cutoff
+        if prices is not None:
+            self.suggested = [*self.suggested, prices]
+
+    def rescue(self, prices: Prices) -> None:
+        """Ascend again, from a linear program's prices that prove far more."""
+        self.suggest(prices, self.cutoff)
+        self.settled, self.is_rescued = False, True
 
     def ascend(
         self, rules: Rules, work: float, model: Any, clock: Clock, rounds: int = 1, longest: float = np.inf
@@ -64,7 +80,7 @@ class Root:
             self.covers, self.work = self.relaxation.covers(model)
         dual, least_passes = self.resumed(model), self.passes + ROUND * rounds
         while not self.settled and (dual.work < work or self.passes < least_passes) and not clock.expired():
-            self.ascend_round(dual)
+            self.ascend_round(dual, lambda: dual.work >= longest or clock.expired())
             self.cut_or_settle(dual, rules)
             if dual.work >= longest:
                 break
@@ -76,16 +92,39 @@ class Root:
     def resumed(self, model: Any) -> Dual:
         dual = self.relaxation.dual(model)
         dual.price_cuts(self.cuts)
+        for prices in self.suggested:
+            self.try_prices(dual, dual.prices_from(prices, self.node.price))
+        self.suggested = []
         dual.start(self.node, self.rule)
+        before = dual.work
         dual.ascend(1, 0.0)
+        self.pass_work = dual.work - before
         if self.momentum is not None:
             dual.volume.progress[:], dual.volume.direction[:] = self.momentum
             dual.choice.share[:] = self.node.share
         return dual
 
-    def ascend_round(self, dual: Dual) -> None:
-        if dual.bound < np.inf:
-            dual.ascend(ROUND, dual.bound + AIM * max(dual.scale, abs(dual.bound)))
+    def try_prices(self, dual: Dual, price: Array) -> None:
+        """Begin afresh from them if they prove more. An ascent stalls where a few prices dwarf the rest."""
+        if self.node.bound == -np.inf:
+            dual.weigh(self.node)
+            self.keep_node(dual)
+        dual.weigh(replace(self.node, price=price))
+        if dual.bound > self.node.bound:
+            self.cuts, self.cut_rounds, self.found_no_cuts = self.cuts[:0], 0, False
+            dual.price_cuts(self.cuts)
+            self.keep_node(dual)
+            self.rule, self.momentum, self.history = WARM, None, []
+            self.settled = self.node.bound >= self.cutoff
+
+    def ascend_round(self, dual: Dual, must_stop: Callable[[], bool]) -> None:
+        """In a vast case one pass is long enough to stop after."""
+        target = dual.bound + AIM * max(dual.scale, abs(dual.bound))
+        at_once = 1 if self.pass_work > LONG_PASS else ROUND
+        for _ in range(0, ROUND if dual.bound < np.inf else 0, at_once):
+            dual.ascend(at_once, target)
+            if at_once < ROUND and must_stop():
+                break
         self.passes += ROUND
         self.history.append(dual.bound)
         self.keep_node(dual)
@@ -101,7 +140,7 @@ class Root:
             self.uncut = self.node
 
     def cut_or_settle(self, dual: Dual, rules: Rules) -> None:
-        if self.node.bound == np.inf:
+        if self.node.bound >= self.cutoff:
             self.settled = True
         elif self.gains_less_than(LEVEL_WITH_CUTS if self.cut_rounds else self.relaxation.level):
             self.add_cuts(dual, rules)

@@ -134,3 +134,10 @@ def step(function: F) -> F:
     """A compiled function that only kernels can call."""
     options = OPTIONS | {"no_cpython_wrapper": True, "forceinline": True, "pipeline_class": StepCompiler}
     return numba.njit(**options)(function)
+
+
+@step
+def uniform(walk: np.record) -> float:
+    """Between 0 and 1. Knuth's 64-bit linear congruential generator: its upper half is random enough."""
+    walk.random = walk.random * 6364136223846793005 + 1442695040888963407
+    return (((walk.random >> 32) & 0xFFFFFFFF) + 0.5) / 4294967296.0

@@ -19,6 +19,7 @@ from .parts import MOST_DOUBLINGS, Budget, Finding, Heuristic, Parts, Standing
 from .plans import Work
 
 GAIN = 1e-6  # relative: a plan that is cheaper by less is no gain
+RESCUE = 0.3  # a linear program that closes this share of the root's gap has the proof begun again from it
 SAME = 1e-12  # relative: a bound this near the incumbent's cost is that cost, added up in another order
 
 
@@ -32,6 +33,7 @@ class Opening:
     heuristic: Heuristic | None
     evident_causes: Callable[[Any], list[Cause]]
     inquiry: Work | None
+    is_solved: bool  # by the first routing, so that the root has only to give the evidence
     finding: Finding | None = None
     causes: list[Cause] = field(default_factory=list)
 
@@ -44,7 +46,7 @@ class Opening:
             self.forest.plant(root, model)
             self.forest.trees[0].explore(max(work, budget.least_branching), model, clock)
             return self
-        if root.node.bound < np.inf:
+        if root.node.bound < np.inf and not self.is_solved:
             heuristic.search(heuristic.guide(self.standing, model), budget.opening * work / 2, model, clock)
         if self.inquiry and not incumbent and not heuristic.found:
             self.finding = self.inquiry(model, clock)
@@ -55,10 +57,16 @@ class Certified(Method):
     def __init__(self, model: Any, settings: Settings, parts: Parts) -> None:
         super().__init__(model, settings, parts.plans)
         self.parts = parts
+        only = Candidate(np.flatnonzero(model.undominated))
+        # With one selection and no other whole numbers, it is a linear program: routing is its proof.
+        self.is_linear = len(only.selection) == len(self.model.options.first) and self.plans.is_whole(only)
+        if self.is_linear:
+            self.candidates = [only]
         self.shown: Any = None  # the routing that the iteration's tables show
         self.fallback: Candidate | None = None  # a candidate from the search for any plan at all
         self.seen: set[bytes] = set()  # the candidates that have been routed
         self.branched = np.inf  # the best that branching has just found, which is no credit to the heuristics
+        self.advised = np.inf  # the cost of the last plan whose prices the root was given
         self.improved_at = 0  # the heuristics' work at their last gain
         self.counted = {"steps": 0.0, "passes": 0.0, "bound_seconds": 0.0}
 
@@ -74,7 +82,7 @@ class Certified(Method):
         if not self.iteration:
             self.shown, self.root = plans[-1], self.plans.first_root(plans[-1])
         plans.sort(key=lambda plan: plan.cost)
-        before = self.incumbent_cost
+        before = min(self.incumbent_cost, self.branched)
         for plan in plans:
             if self.plans.is_whole(plan.again):
                 self.keep_plan(plan)
@@ -82,9 +90,7 @@ class Certified(Method):
                 self.offer([(plan.cost, plan.again)])
         if not self.iteration:
             return Collected(self.shown)
-        if self.incumbent and min(before, self.branched) - self.incumbent_cost > GAIN * abs(
-            self.incumbent_cost
-        ):
+        if self.incumbent and before - self.incumbent_cost > GAIN * abs(self.incumbent_cost):
             self.improved_at = self.searched
         if plans and plans[0].cost < np.inf:
             self.shown = plans[0]
@@ -99,7 +105,9 @@ class Certified(Method):
     def judge_gap(self) -> None:
         """An infinite bound hints that there is no plan, which only the search for causes may say."""
         forest, prover, cost = self.parts.forest, self.parts.prover, self.incumbent_cost
-        bounds = self.root.node.bound, forest.lower_bound(), prover.bound if prover else -np.inf
+        bounds = [self.root.node.bound, forest.lower_bound(), prover.bound if prover else -np.inf]
+        if self.is_linear:
+            bounds.append(cost)
         bound = forest.goal.rounded(max(self.lower_bound, *(own for own in bounds if own < np.inf), -np.inf))
         self.lower_bound = cost if self.incumbent and bound >= cost - SAME * abs(cost) else bound
         gap = relative_gap(cost, self.lower_bound) if self.incumbent else None
@@ -114,7 +122,7 @@ class Certified(Method):
             "passes": root.passes + sum(tree.passes for tree in trees),
             "bound_seconds": root.seconds + sum(tree.seconds for tree in trees),
         }
-        done = {name: count - before[name] for name, count in self.counted.items()}
+        done = {name: max(count - before[name], 0) for name, count in self.counted.items()}
         return done | {"steps": int(done["steps"]), "nodes": sum(tree.nodes for tree in trees)}
 
     def searches(self) -> list[Search]:
@@ -122,21 +130,34 @@ class Certified(Method):
         most = max(budget.most * max(self.settings.searches / 2, 1), budget.first)
         work = min(budget.first * 2 ** min(self.iteration, MOST_DOUBLINGS), most)
         self.iteration += 1
+        self.advise_root()
         standing = Standing(self.iteration, work, copy(self.root), parts.feasibility.rules, self.incumbent)
         inquiry = None if self.incumbent else parts.feasibility.inquiry(standing, self.model)
         if self.iteration == 1:
             first = parts.heuristics[0] if parts.heuristics else None
-            opening = Opening(
-                standing, budget, parts.forest, first, parts.feasibility.evident_causes, inquiry
-            )
+            causes, is_solved = parts.feasibility.evident_causes, self.is_linear and bool(self.incumbent)
+            opening = Opening(standing, budget, parts.forest, first, causes, inquiry, is_solved)
             jobs = [Search("bound and first search", opening.run, self.keep_opening)]
         else:
             share, jobs = self.bounding(standing)
             jobs += [Search("any plan at all", inquiry, self.keep_finding)] if inquiry else []
             jobs += self.searching(standing, work * (1 - share))
-        return jobs + (
-            parts.prover.jobs(standing, parts.forest.is_exhausted, self.model) if parts.prover else []
-        )
+        if parts.prover:
+            jobs += parts.prover.jobs(standing, parts.forest.is_exhausted, self.model)
+        return jobs
+
+    def advise_root(self) -> None:
+        """While it ascends, it tries each new incumbent's prices, and at first those of the first routing."""
+        plan, forest = self.incumbent or self.shown, self.parts.forest
+        is_new = plan.cost not in (np.inf, self.advised) and not self.root.settled
+        self.root.suggest(plan.again.prices if is_new else None, forest.goal.cutoff(self.incumbent_cost))
+        self.advised = plan.cost
+        if (prover := self.parts.prover) and prover.prices and self.parts.heuristics:
+            bound = self.root.node.bound
+            if prover.bound - max(bound, forest.lower_bound()) > RESCUE * (self.incumbent_cost - bound):
+                self.root.rescue(prover.prices)
+                forest.fell()
+            prover.prices = None
 
     def bounding(self, standing: Standing) -> tuple[float, list[Search]]:
         """The root's ascent and then branching, with the share of the work that they take."""
@@ -145,11 +166,8 @@ class Certified(Method):
         share, jobs = 0.0, []
         if not self.root.settled:
             share = budget.root[stale]
-            jobs = [
-                Search(
-                    "bound", partial(self.root.ascend, standing.rules, standing.work * share), self.keep_root
-                )
-            ]
+            ascent = partial(self.root.ascend, standing.rules, standing.work * share)
+            jobs = [Search("bound", ascent, self.keep_root)]
         elif self.incumbent and not forest.trees:
             forest.plant(self.root, self.model)
         if not forest.trees:
@@ -181,7 +199,7 @@ class Certified(Method):
         self.keep_causes(finding.causes)
 
     def propose(self) -> None:
-        """A tree prunes on the cost of its best find, so that comes first. Then come the cheapest new ones."""
+        """A tree prunes on the cost of its best find, so that comes first, and then the new ones."""
         parts, branched = self.parts, sorted(self.parts.forest.take_found(), key=itemgetter(0))
         self.offer([pair for pair in branched if not self.plans.is_whole(pair[1])])
         branched = [pair for pair in branched if self.plans.is_whole(pair[1])]

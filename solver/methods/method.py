@@ -107,6 +107,24 @@ class Method(ABC):
             self.lower_bound = max(self.lower_bound, start.earlier_bound)
         self.lower_bound = min(self.lower_bound, self.incumbent_cost)
 
+    def drop_idle_plants(self) -> None:
+        """At the end: the plan lists no variant that does nothing, earns nothing, and that no rule needs."""
+        if not (plan := self.incumbent):
+            return
+        options, selection = self.model.options, plan.selection
+        busy, rules = self.plans.busy_plants(plan)
+        built = options.built(selection)
+        idle = built[~np.isin(options.plant[built], busy) & (options.fixed_cost[built] >= 0)]
+        for plant in options.plant[idle[np.argsort(-options.fixed_cost[idle], kind="stable")]]:
+            fewer = selection.copy()
+            fewer[plant] = options.first[plant]
+            if options.allowed[fewer[plant]] and rules.hold(fewer):
+                selection = fewer
+        if selection is not plan.selection:
+            self.cheapest.pop(plan.selection.tobytes(), None)
+            self.incumbent = self.plans.with_fewer(plan, selection)
+            self.lower_bound = min(self.lower_bound, self.incumbent_cost)
+
     def iteration_tables(self, opening: Collected, closing: Collected) -> Tables:
         return self.plans.iteration_tables(opening.shown, closing.cheapest)
 
@@ -118,11 +136,11 @@ class Method(ABC):
 
     def alternatives(self) -> pd.DataFrame:
         """The plan, then the next cheapest. A selection with no variant at all is one row of blanks."""
-        options, cost, rows = self.plans.options, self.incumbent_cost, []
+        options, cost, rows = self.model.options, self.incumbent_cost, []
         known = {self.incumbent.selection.tobytes(): cost} | self.cheapest if self.incumbent else {}
         for rank, (key, own) in enumerate(list(known.items())[:ALTERNATIVES], 1):
             built = options.built(np.frombuffer(key, np.int64)).tolist() or [-1]
             rows += [(rank, cost if rank == 1 else max(own, cost), option) for option in built]
         ranks, costs, chosen = np.array(rows).reshape(-1, 3).T
         figures = pd.DataFrame({"rank": ranks.astype(np.int64), "total_cost": costs})
-        return figures.join(options.table(self.plans.names, chosen.astype(int)))
+        return figures.join(options.table(self.model.names, chosen.astype(int)))

@@ -7,9 +7,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ...schemas.outcome import Cause
-from ..branching.forest import Forest
-from ..branching.sharing import Sharing
-from ..common.candidates import Candidate, Costed
+from ..branching.forest import ByProgress, ByStaleness, Forest
+from ..common.candidates import Candidate, Costed, Prices
 from ..common.clock import Clock
 from ..common.rules import Rules
 from ..lagrangian.root import Root
@@ -93,6 +92,7 @@ class Prover(ABC):
 
     bound: float = -np.inf
     found: Candidate | None = None
+    prices: Prices | None = None  # of a linear program, until the root has been given them
 
     @abstractmethod
     def jobs(self, standing: Standing, is_alone: bool, model: Any) -> list[Search]:
@@ -120,7 +120,7 @@ class Budget(NamedTuple):
 class Parts:
     plans: Plans[Any]
     forest: Forest
-    sharing: Sharing | None  # With none, the trees find the plans themselves, and get all the work.
+    sharing: ByProgress | ByStaleness | None  # With none, the trees find the plans, and get all the work.
     heuristics: list[Heuristic]
     feasibility: Feasibility
     budget: Budget

@@ -13,7 +13,7 @@ from ...schemas.outcome import Start
 from ..common.arrays import Array
 from ..common.candidates import Candidate
 from ..common.clock import Clock
-from ..common.options import Labels, Options
+from ..common.rules import Rules
 from ..lagrangian.root import Root
 
 Tables = dict[str, pd.DataFrame]
@@ -42,14 +42,6 @@ class Plans(ABC, Generic[P]):
 
     most_routed: int  # of the heuristics' candidates in an iteration
 
-    @property
-    @abstractmethod
-    def options(self) -> Options: ...
-
-    @property
-    @abstractmethod
-    def names(self) -> Labels: ...
-
     @abstractmethod
     def first_candidates(self) -> list[Candidate]:
         """To route before there are any prices."""
@@ -76,6 +68,14 @@ class Plans(ABC, Generic[P]):
     @abstractmethod
     def earlier(self, start: Start) -> P | None:
         """The plan that a resumed run had reached, if it can be routed."""
+
+    @abstractmethod
+    def busy_plants(self, plan: P) -> tuple[Array, Rules]:
+        """Those that make, receive, hold or ship anything, and the rules that hold with those flows."""
+
+    @abstractmethod
+    def with_fewer(self, plan: P, selection: Array) -> P:
+        """The same flows, with some plants that are not busy left out."""
 
     @abstractmethod
     def iteration_tables(self, opening: P, closing: P | None) -> Tables:

@@ -6,14 +6,13 @@ import numpy as np
 
 from ...schemas.outcome import Start
 from ...schemas.settings import Settings
-from ..branching.cutoff import Goal
-from ..branching.forest import Forest
-from ..branching.sharing import ByStaleness
-from ..branching.tree import Brancher
+from ..branching.forest import ByStaleness, Forest
+from ..branching.tree import Brancher, Goal
 from ..methods.certified import Certified
 from ..methods.method import Method
 from ..methods.parts import Budget, Parts
 from .bound.brancher import NetworkBrancher
+from .bound.whole_program import WholeProgram
 from .form.arrays import Form
 from .infeasibility.diagnosis import NetworkFeasibility
 from .infeasibility.nearest import Planner
@@ -22,7 +21,6 @@ from .packing.explorer import PackingBrancher
 from .plans import NetworkPlans
 from .search.cooling import Searcher
 from .sourcing.assigner import Assigner
-from .sourcing.proving import WholeProgram
 
 # Steps in the first iteration: in all, and for each column, so that a large case gets a plan.
 FIRST_WORK, FIRST_COLUMN_WORK = 2e7, 1200
@@ -48,10 +46,8 @@ def new_method(model: Model, settings: Settings, start: Start) -> Method:
 def parts_for(model: Model, settings: Settings, start: Start, planner: Planner | None) -> Parts:
     first = FIRST_WORK + FIRST_COLUMN_WORK * len(model.form.cost)
     seeds = [[settings.seed, number] for number in range(settings.searches)]
-    plans, searchers = (
-        NetworkPlans(model, start),
-        [Searcher(np.random.SeedSequence(seed), first / 2) for seed in seeds],
-    )
+    plans = NetworkPlans(model, start)
+    searchers = [Searcher(np.random.SeedSequence(seed), first / 2) for seed in seeds]
     split = Parts(
         plans=plans,
         forest=Forest([NetworkBrancher() for _ in seeds], Goal(settings.gap)),
@@ -59,30 +55,25 @@ def parts_for(model: Model, settings: Settings, start: Start, planner: Planner |
         heuristics=[*searchers],
         feasibility=NetworkFeasibility(model, planner),
         budget=Budget(first, most=1.2e9, stale=3, opening=0.5, root=(0.5, 0.8)),
+        prover=WholeProgram(settings.gap, share=0.25, urgent_share=1.0),
     )
     if packing := model.packing:
         favourite = None if start.selection is None else plans.first[0].selection
         branchers: list[Brancher] = [PackingBrancher(seed, None if seed[1] else favourite) for seed in seeds]
+        budget = split.budget._replace(opening=SPLIT_BOUND, root=(SPLIT_BOUND, SPLIT_BOUND), opening_rounds=2)
         return replace(
             split,
             forest=Forest(branchers, Goal(settings.gap, packing.whole, packing.ceiling)),
             sharing=None,
             heuristics=[],
-            budget=split.budget._replace(
-                opening=SPLIT_BOUND,
-                root=(SPLIT_BOUND, SPLIT_BOUND),
-                opening_rounds=2,
-                least_branching=PACKING_WORK,
-            ),
-            prover=WholeProgram(
-                settings.gap, share=0.0, share_alone=1.0
-            ),  # for a gap that only rounding leaves
+            budget=budget._replace(least_branching=PACKING_WORK),
+            prover=WholeProgram(settings.gap, share=0.0, urgent_share=1.0),  # for what rounding leaves
         )
     if model.groups:  # The split problem never costs more, so its bound holds and its selections are good.
         pairs = zip(searchers, seeds, strict=True)
         return replace(
             split,
             heuristics=[Assigner(searcher, seed, len(seeds)) for searcher, seed in pairs],
-            prover=WholeProgram(settings.gap, share=0.5, share_alone=2.0),
+            prover=WholeProgram(settings.gap, share=0.5, urgent_share=2.0),
         )
     return split

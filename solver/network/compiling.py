@@ -15,8 +15,9 @@ from .model.linear import ROW_FACTS, Linear, Piece
 from .packing import relaxation_kernel as packing_kernel
 from .packing.knapsack_kernel import new_knapsack
 from .routing.loading_kernel import load
-from .routing.router import new_request, new_tableau
+from .routing.router import new_request
 from .routing.simplex_kernel import improve
+from .routing.tableau_kernel import new_tableau
 from .search.move_kernel import KNOWN, WALK, Moves, find_move
 from .sourcing import annealing_kernel
 from .sourcing.annealing_kernel import CAPACITY, LINK, LOAD, Board, anneal

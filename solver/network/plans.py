@@ -1,6 +1,7 @@
 """A network's transport stage and tables. With single sourcing, only an assignment routes to a plan."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,28 +9,50 @@ import pandas as pd
 
 from ...schemas.outcome import Start
 from ..common.arrays import Array
-from ..common.candidates import Candidate
+from ..common.candidates import Candidate, InDoubt
 from ..common.clock import Clock
-from ..common.options import Labels, Options, matches
+from ..common.options import matches
+from ..common.rules import Rules
 from ..lagrangian.root import Root
 from ..methods.method import ALTERNATIVES
 from ..methods.plans import Plans, Tables, Work
 from .bound.brancher import NetworkRelaxation
 from .bound.dual import whole_node
-from .form.arrays import BLOCK, Form
-from .infeasibility.any_plan import option_sizes
+from .form.arrays import BLOCK, Form, own_rules
 from .model.building import Model
 from .results import evidence, plan_tables
 from .results.naming import named
-from .routing.batches import batches, label
-from .routing.exact import InDoubt, Plan, Routed, joined, route, route_each
+from .routing.exact import Plan, Routed, joined, route, route_each
 
 ROUTED_COLUMNS = 50_000  # runners-up are routed too, as many as come to this in an iteration
+MOST_JOBS = 8  # a task costs milliseconds, which is more than a small piece does
+MOST_NAMED = 4  # products in a label, before it gives only the first and the last
+
+
+def batches(model: Model) -> list[list[int]]:
+    shares = np.array_split(np.arange(len(model.pieces)), max(min(len(model.pieces), MOST_JOBS), 1))
+    return [share.tolist() for share in shares if len(share)]
+
+
+def label(model: Model, batch: list[int]) -> str:
+    """Such as "cement + lime, 2027 to 2029"."""
+    form = model.form
+    rows = np.concatenate([model.pieces[piece].every_row for piece in batch])
+    tables = [form.rows[kind].lines(rows) for kind in ("demand", "balance")]
+    parts = []
+    for kind in BLOCK:
+        codes = np.unique(np.concatenate([table[kind] for table in tables]))
+        names = [form.name(kind, code) for code in codes]
+        if len(names) > (MOST_NAMED if kind == "product" else 1):
+            parts.append(f"{names[0]} to {names[-1]}")
+        elif names and (kind != "future" or len(form.names[kind]) > 1):
+            parts.append(" + ".join(names))
+    return ", ".join(parts) or "all"
 
 
 def largest_selection(form: Form) -> Array:
     """Every plant with the option that can do most."""
-    return form.options.likeliest((1 + option_sizes(form)) * form.options.allowed)
+    return form.options.likeliest((1 + form.option_sizes()) * form.options.allowed)
 
 
 def earlier_candidate(model: Model, selection: pd.DataFrame, shipments: pd.DataFrame) -> Candidate:
@@ -49,18 +72,10 @@ class NetworkPlans(Plans[Plan]):
         )
         self.first = [Candidate(largest_selection(model.form))]
         if start.selection is not None:
-            self.first = [Candidate(self.options.matching(self.names, start.selection))]
+            self.first = [Candidate(self.model.options.matching(self.model.names, start.selection))]
             if model.groups and start.shipments is not None:
                 self.first.append(earlier_candidate(model, start.selection, start.shipments))
         self.most_routed = int(np.clip(ROUTED_COLUMNS // (len(model.form.cost) + 1), 1, ALTERNATIVES))
-
-    @property
-    def options(self) -> Options:
-        return self.model.form.options
-
-    @property
-    def names(self) -> Labels:
-        return self.model.form.names
 
     def first_candidates(self) -> list[Candidate]:
         return self.first
@@ -87,12 +102,31 @@ class NetworkPlans(Plans[Plan]):
         selection, shipments = start.earlier_selection, start.earlier_shipments
         if selection is None:
             return None
-        candidate = Candidate(self.options.matching(self.names, selection))
+        candidate = Candidate(self.model.options.matching(self.model.names, selection))
         if self.model.groups and shipments is not None:
             candidate = earlier_candidate(self.model, selection, shipments)
         with suppress(InDoubt):  # The run still has its own incumbent.
             return route(self.model, candidate, Clock()) if self.is_whole(candidate) else None
         return None
+
+    def busy_plants(self, plan: Plan) -> tuple[Array, Rules]:
+        """Opening stock that is only left over keeps no plant busy."""
+        form = self.model.form
+        kinds = dict.fromkeys(("production", "handling", "stock", "shipments"), "plant") | {
+            "transfers": "origin"
+        }
+        busy = [form.columns[kind].lines(plan.columns)[key] for kind, key in kinds.items()]
+        return np.concatenate(busy), own_rules(form, form.matrix[:, plan.columns] @ plan.amounts)
+
+    def with_fewer(self, plan: Plan, selection: Array) -> Plan:
+        kept = self.model.form.by_owner(self.model.options.chosen(selection), 1.0)[plan.columns] > 0
+        return replace(
+            plan,
+            candidate=replace(plan.candidate, selection=selection),
+            cost=plan.cost - self.model.options.saving(plan.selection, selection),
+            columns=plan.columns[kept],
+            amounts=plan.amounts[kept],
+        )
 
     def iteration_tables(self, opening: Plan, closing: Plan | None) -> Tables:
         """A selection alone does not give an assignment back, so a resume then needs the shipments too."""

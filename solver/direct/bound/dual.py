@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.arrays import Array, ratio, records
+from ...common.candidates import Prices
 from ...lagrangian.dual import Counts, Dual, Relaxation, new_choice, new_volume
 from ...machine_code.simd import WIDTH
-from ..model.arrays import Limits, Model
-from ..model.sums import block_sums
+from ..model.arrays import Limits, Model, block_sums
 from .relaxation_kernel import ascend
 from .shortlist_kernel import EDITION, OFFER_STATE, SHORTLIST, Scratch
 
@@ -73,6 +73,9 @@ class DirectDual(Dual):
         self.state = new_scratch(model, level)
         prices = new_volume(price_metric(model, level, scale), np.zeros(len(highest)), highest)
         super().__init__(prices, self.state.choice, model.options, scale)
+
+    def prices_from(self, prices: Prices, present: Array) -> Array:
+        return np.r_[prices.price, present[len(prices.price) :]]
 
     def run(self, passes: int) -> None:
         ascend(self.model.market, self.model.materials, self.limits, self.state, self.volume, passes)

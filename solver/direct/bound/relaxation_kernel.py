@@ -8,16 +8,46 @@ import numpy as np
 
 from ...common.arrays import ROUNDING, TOLERANCE, Array
 from ...lagrangian.choice_kernel import absorb_choice, choose_options, is_thorough, spend
+from ...lagrangian.knapsack_kernel import fill_room, totals_above
 from ...lagrangian.volume_kernel import Volume, choose_trial
 from ...machine_code.jit import kernel, step
 from ..model.arrays import Limits, Market, Materials
-from .offer_kernel import offer_worth, worth_at
 from .shortlist_kernel import SITE_WORK, Scratch, find_gains, list_lanes, renew_ceiling
 
 # Steps of work, beside those for the lanes: to estimate an offer, to solve one, and in each pass for each
 # price and option. Lanes are estimated several to a step.
 ESTIMATE_WORK, SOLVE_WORK, PRICE_WORK, OPTION_WORK = 10, 80, 3, 4
 GAINS_IN_A_STEP, ESTIMATES_IN_A_STEP = 2, 6
+
+
+@step
+def worth_at(
+    gain: Array, quantity: Array, start: int, end: int, offer: np.record, unit_cost: float, price: float
+) -> float:
+    """The dual form: at most the worth for any price of 0 or more, and equal to it at the right one."""
+    made = offer.capacity if price > unit_cost else offer.min_output
+    return (unit_cost - price) * made - totals_above(gain, quantity, start, end, price)[1]
+
+
+@step
+def offer_worth(
+    gain: Array, quantity: Array, start: int, end: int, offer: np.record, unit_cost: float, guess: float
+) -> tuple[float, float, float, float]:
+    """A continuous knapsack over the gains `price - freight`. Returns (worth, price, made, share).
+
+    Customers with a gain above `price` are served in full, and those at it get `share` of their demand.
+    """
+    low, room = unit_cost, offer.capacity
+    weight, surplus, high = totals_above(gain, quantity, start, end, low)
+    if offer.min_output <= weight <= offer.capacity:
+        return -surplus, unit_cost, weight, 0.0
+    if weight < offer.min_output:
+        low, room = 0.0, offer.min_output
+        weight, surplus, high = totals_above(gain, quantity, start, end, low)
+        if weight <= room:
+            return unit_cost * room - surplus, 0.0, room, 0.0
+    price, share = fill_room(gain, quantity, start, end, room, low, high, weight, guess)
+    return worth_at(gain, quantity, start, end, offer, unit_cost, price), price, room, share
 
 
 @step

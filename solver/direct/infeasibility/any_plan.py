@@ -15,9 +15,8 @@ from ...methods.parts import MOST_DOUBLINGS, Feasibility, Finding, Standing
 from ...methods.plans import Work
 from ..model.arrays import Model
 from ..routing.plan import Plan
-from ..selection.failure_rows import rows_against
+from ..selection.failure_rows import rows_against, select_routable
 from ..selection.integer_program import Selected, select_integer
-from ..selection.routable import select_routable
 from ..selection.rows import Row, first_rows, limit_rows, search_rules, supply_rows
 from .diagnosis import explain, plain_causes
 

@@ -1,4 +1,4 @@
-"""Why no plan exists: first the causes that one product or material shows, then those of a few together."""
+"""Why no plan exists: the causes that one product or material shows, then an irreducible conflict."""
 
 from functools import partial
 
@@ -6,26 +6,17 @@ import numpy as np
 
 from ....schemas.outcome import Cause
 from ...common.arrays import TOLERANCE, Array
-from ...common.causes import fewest
+from ...common.causes import deletion_filter, fewest
 from ...common.clock import Clock
-from ..model.arrays import LIMIT_KINDS, Model
+from ...common.rules import Slack
+from ..model.arrays import LIMIT_KINDS, Model, hard_demand
 from ..model.lanes import block_demands, block_sites, freight_matrix
-from ..model.sums import hard_demand
 from ..routing.block_transports import largest_offers, product_transport
 from ..routing.transport import Transport
-from ..selection.failure_rows import cut_off
-from ..selection.integer_program import Selected, Slack, select_integer
-from ..selection.routable import select_routable
+from ..selection.failure_rows import cut_off, select_routable
+from ..selection.integer_program import Selected, select_integer
 from ..selection.rows import Row, firm_demands
-from .messages import (
-    budget_cause,
-    conflict_cause,
-    material_cause,
-    no_lane_causes,
-    reach_cause,
-    rule_causes,
-    short_cause,
-)
+from . import messages
 
 NODES, QUICK_NODES = 20_000, 2000  # of an integer program: for an amount, and for whether rows conflict
 ROUGH_GAP = 0.2  # of a first answer
@@ -38,16 +29,16 @@ DROP_ORDER = ("excluded", *LIMIT_KINDS, "occasion", "reach", "material", "produc
 def plain_causes(model: Model) -> list[Cause]:
     """Causes that hold whatever is chosen. Each is a proof on its own."""
     largest, hard = largest_offers(model, model.allowed), hard_demand(model)
-    causes, no_lane = rule_causes(model), []
+    causes, no_lane = messages.rule_causes(model), []
     for block in np.flatnonzero(hard).tolist():
         sites, transport = product_transport(model, block, largest)
         if (most := transport.capacity.sum()) < hard[block] * (1 - TOLERANCE):
-            causes.append(short_cause(model, block, hard[block], most))
+            causes.append(messages.short_cause(model, block, hard[block], most))
         if not np.isfinite(transport.freight)[:, firm_demands(model, block)].all():
             laneless, first = without_lanes(model, block), block_demands(model.market, block).start
             no_lane += [(block, first + int(index)) for index in np.flatnonzero(laneless)]
             causes += reach_causes(model, block, sites, transport, laneless, most < hard[block])
-    return no_lane_causes(model, no_lane) + causes + short_materials(model, hard)
+    return messages.no_lane_causes(model, no_lane) + causes + short_materials(model, hard)
 
 
 def without_lanes(model: Model, block: int) -> Array:
@@ -66,7 +57,7 @@ def reach_causes(
         wanted, most = transport.quantity[group].sum(), transport.capacity[near].sum()
         told = laneless[group].any() or (block_is_short and near.all())
         if not told and most < wanted * (1 - TOLERANCE):
-            causes.append(reach_cause(model, block, group, sites[near], wanted, most))
+            causes.append(messages.reach_cause(model, block, group, sites[near], wanted, most))
     return causes
 
 
@@ -77,7 +68,7 @@ def short_materials(model: Model, hard: Array) -> list[Cause]:
         need = (hard * (occasion == when)) @ model.materials.rate[:, material]
         most = supplies["capacity"][(supplies["occasion"] == when) & (supplies["material"] == material)].sum()
         if most < need * (1 - TOLERANCE):
-            causes.append(material_cause(model, material, when, need, most))
+            causes.append(messages.material_cause(model, material, when, need, most))
     return causes
 
 
@@ -99,7 +90,7 @@ def budget_causes(model: Model, rows: list[Row], clock: Clock, alone: bool = Fal
         if found.selection is not None and (proved or not alone):
             needed = budget.use[found.selection].sum()
             if needed > budget.limit + TOLERANCE * abs(budget.limit):
-                causes.append(budget_cause(model, budget, needed, proved, alone))
+                causes.append(messages.budget_cause(model, budget, needed, proved, alone))
     return budget_causes(model, rows, clock, True) if hopeless and len(budgets) > 1 and not alone else causes
 
 
@@ -121,23 +112,12 @@ def least_use(model: Model, use: Array, rows: list[Row], clock: Clock) -> Select
 
 
 def conflict(model: Model, rows: list[Row], clock: Clock) -> Cause:
-    rows = narrow_conflict(model, sorted(rows, key=lambda row: DROP_ORDER.index(row.kind)), clock)
-    narrowed = not clock.expired()
-    return conflict_cause(model, rows, shortfalls(model, rows, clock), narrowed)
+    def verdict_on(rest: list[Row]) -> str:
+        return select_integer(model, rest, np.zeros(len(model.allowed)), [], clock, QUICK_NODES).verdict
 
-
-def narrow_conflict(model: Model, rows: list[Row], clock: Clock) -> list[Row]:
-    """Drop rows, many at a time and then singly, for as long as the rest still cannot hold together."""
-    free, size = np.zeros(len(model.allowed)), len(rows)
-    while size > 1 and not clock.expired():
-        size, start = (size + 1) // 2, 0
-        while start < len(rows) and not clock.expired():
-            rest = rows[:start] + rows[start + size :]
-            if select_integer(model, rest, free, [], clock, QUICK_NODES).verdict == "infeasible":
-                rows = rest
-            else:
-                start += size
-    return rows
+    rows = sorted(rows, key=lambda row: DROP_ORDER.index(row.kind))
+    rows, narrowed = deletion_filter(rows, verdict_on, np.inf, clock)
+    return messages.conflict_cause(model, rows, shortfalls(model, rows, clock), narrowed)
 
 
 def shortfalls(model: Model, rows: list[Row], clock: Clock) -> dict[int, float]:

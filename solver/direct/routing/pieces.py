@@ -1,17 +1,18 @@
-"""Route a selection at its true cost, piece by piece: the pieces are what the transport stage fans out."""
+"""Route a selection, piece by piece, which the transport stage fans out; and the first transport problems."""
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...common.candidates import Candidate
+from ...common.arrays import Array, ratio
+from ...common.candidates import Candidate, InDoubt
 from ...common.clock import Clock, OutOfTime
-from ..model.arrays import Model
+from ..model.arrays import Model, by_option
 from ..model.lanes import best_gains, block_demands, block_sites, occasion_blocks
-from ..model.materials import set_material_costs
-from .block_transports import material_transport, needs_of, product_transport
+from ..model.materials import material_costs, set_material_costs
+from .block_transports import largest_offers, material_transport, needs_of, product_transport
 from .plan import Piece, Routing
 from .scarce_materials import OccasionProgram
 from .transport import Flow, Transport
@@ -52,11 +53,11 @@ def route(model: Model, selection: Array, parts: list[Piece], clock: Clock) -> R
 
 
 def route_each(candidates: list[Candidate], parts: list[Piece], model: Model, clock: Clock) -> list[Routing]:
-    """Only the first selection may run past the limit. The pieces that the clock stops have failed."""
+    """Only the first selection may run past the limit. A piece that is stopped or in doubt has failed."""
     routings = [Routing.empty(model, model.chosen_offers(own.selection)) for own in candidates]
     for rank, routing in enumerate(routings):
         steps, done = route_pieces(model, parts, routing, clock if rank else clock.with_grace()), 0
-        with suppress(OutOfTime):
+        with suppress(OutOfTime, InDoubt):
             while not (rank and clock.expired()) and next(steps, None):
                 done += 1
         routing.failed += parts[done:]
@@ -146,7 +147,29 @@ def route_scarce_occasion(
         if not any(
             route_material(model, material, occasion, routing, routing.made, slack) for slack in slacks
         ):
-            raise ArithmeticError(f"{model.name('material', material)} could not be routed to full accuracy")
+            raise InDoubt(f"{model.name('material', material)} could not be routed to full accuracy")
     supplies = model.materials.supplies["occasion"] == occasion
     routing.rent[supplies] = rent[supplies]
     return True
+
+
+def full_unit_cost(model: Model, offer: Array) -> Array:
+    """For each site, its materials at their cheapest, and its option's fixed cost spread over capacity."""
+    market, offers = model.market, model.market.offers
+    discount = market.blocks["discount"][offers["block"]]
+    output = by_option(model, offers["capacity"] * discount)[offers["option"]]
+    fixed_cost = np.maximum(market.options["fixed_cost"][offers["option"]], 0)
+    return np.append(ratio(fixed_cost * discount, output), 0.0)[offer] + material_costs(model)
+
+
+def first_routing(model: Model, blocks: list[int]) -> Routing:
+    """Every unit is paid for in full, but only when shipped, as if a dummy customer took the surplus."""
+    routing = Routing.empty(model, largest_offers(model, model.allowed))
+    added_cost = full_unit_cost(model, routing.offer)
+    for block in blocks:
+        sites, transport = product_transport(model, block, routing.offer, added_cost)
+        transport = replace(transport, min_output=np.zeros(len(sites)))
+        if (flow := transport.solve()) is not None:
+            keep_flow(model, block, sites, transport, flow, routing)
+            keep_prices(model, block, sites, transport, flow, routing)
+    return routing

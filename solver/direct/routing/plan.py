@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.candidates import Candidate
+from ...common.candidates import Candidate, Prices
 from ..model.arrays import Model
 
 DIGITS = 40  # kept of a cost: enough to drop only what LEAST_DISCOUNT adds
@@ -64,7 +64,7 @@ class Plan:
 
     @property
     def again(self) -> Candidate:
-        return Candidate(self.selection)
+        return Candidate(self.selection, Prices.cold(np.r_[self.routing.v, self.routing.rent]))
 
 
 def joined(parts: list[tuple[Array, ...]], kinds: list[type]) -> list[Array]:

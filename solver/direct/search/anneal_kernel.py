@@ -1,4 +1,4 @@
-"""Simulated annealing over selections. Cuts turn down most moves; the few that pass are routed.
+"""Simulated annealing over selections. Benders cuts turn down most moves; the few that pass are routed.
 
 Unmet demand and broken limits are allowed at a price, which rises while they last.
 """

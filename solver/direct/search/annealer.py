@@ -9,9 +9,8 @@ import numpy as np
 from ...common.arrays import TOLERANCE, Array, ratio
 from ...common.candidates import Candidate, Costed
 from ...machine_code.simd import WIDTH
-from ..model.arrays import Limits, Model
+from ..model.arrays import Limits, Model, block_sums
 from ..model.materials import material_costs
-from ..model.sums import block_sums
 from ..routing.transport_kernel import new_tableau
 from . import anneal_kernel, cuts_kernel, move_kernel
 from .penalties import dearest_delivery, dearest_output, shortage_penalties, usual_price

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.candidates import Candidate
 from ...common.clock import Clock
 from ...common.rules import mend
 from ...methods.parts import Heuristic, Standing
@@ -92,6 +93,8 @@ class CoolingSchedule(Heuristic):
                 temperature = self.unit * self.hot * (self.cold / self.hot) ** cooled
                 annealer.run(temperature, int(min(self.length / LEAST_SPELLS, SPELL)))
             self.found += annealer.take_elite()
+        if not self.found and not guide.has_plan and clock.expired():  # Its start may be a plan as it is.
+            self.found = [(np.inf, Candidate(guide.start))]
         return self
 
     def reheat(self, guide: Guide, model: Model) -> None:

@@ -1,4 +1,4 @@
-"""What the annealer remembers of each block: cuts, which bound its cost, and costs already routed."""
+"""What the annealer remembers of each block: Benders cuts, which bound its cost, and costs already routed."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from ...common.arrays import Array, fields
 from ...machine_code.jit import kernel, signed, step
 from ...machine_code.simd import load, store
-from ..bound.offer_kernel import offer_worth
+from ..bound.relaxation_kernel import offer_worth
 from ..model.arrays import NEGLIGIBLE, Market
 from ..routing.transport_kernel import Tableau, price_customers, solve_transport
 

@@ -1,11 +1,11 @@
-"""Draw a move: a short chain of changes, each made to mend the one before, and weighed by the cuts alone."""
+"""Draw a move: an ejection chain, each change made to mend the one before, and weighed by Benders cuts."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Array, fields
-from ...machine_code.jit import step
+from ...machine_code.jit import step, uniform
 from ...machine_code.simd import greatest, load, store
 from ..model.arrays import Limits, Market
 from .cuts_kernel import CUTS, Memory
@@ -34,13 +34,6 @@ class Walker(NamedTuple):
     # Options to draw, repeated by promise: a range for each plant, then one for each block.
     pool: Array
     pool_start: Array
-
-
-@step
-def uniform(walk: np.record) -> float:
-    """Knuth's 64-bit linear congruential generator, of which the upper half is random enough."""
-    walk.random = walk.random * 6364136223846793005 + 1442695040888963407
-    return (((walk.random >> 32) & 0xFFFFFFFF) + 0.5) / 4294967296.0
 
 
 @step

@@ -3,10 +3,9 @@
 import numpy as np
 
 from ...common.arrays import Array, ratio
-from ..model.arrays import Model
-from ..model.sums import block_sums
+from ..model.arrays import Model, block_sums
 from ..routing.block_transports import largest_offers
-from ..routing.largest_outputs import full_unit_cost
+from ..routing.pieces import full_unit_cost
 
 FORBIDDING = 1e3  # a freight this many times the usual one is a way of saying "no lane"
 SAMPLE = 1000  # lanes that are enough to find the usual freight

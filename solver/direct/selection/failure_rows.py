@@ -1,18 +1,21 @@
-"""What a selection that cannot be routed teaches: rows for the places that it cuts off."""
+"""Benders feasibility cuts: a selection that cannot be routed gives rows for the places that it cuts off."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.clock import Clock
-from ..model.arrays import Market, Model
+from ...common.candidates import InDoubt
+from ...common.clock import Clock, OutOfTime
+from ..model.arrays import Market, Model, by_option
 from ..model.lanes import block_demands, occasion_blocks
 from ..model.materials import by_site, need_prices
-from ..model.sums import by_option
 from ..routing.block_transports import material_transport, needs_of, product_transport
-from ..routing.pieces import least_made
+from ..routing.pieces import least_made, pieces, route
 from ..routing.plan import Piece, Routing
 from ..routing.scarce_materials import OccasionProgram
 from ..routing.transport import Transport
+from .integer_program import Selected
 from .rows import Row, cover_row, material_row
 
 VISIBLE = 1e-6  # relative: the least breach of a row that the integer solver is sure to see
@@ -109,3 +112,22 @@ def rows_against(model: Model, selection: Array, routing: Routing, clock: Clock)
         chosen = np.bincount(selection, minlength=len(model.allowed)).astype(float)
         rows.append(Row("excluded", chosen, len(selection) - 1.0))
     return rows
+
+
+def select_routable(
+    model: Model,
+    rows: list[Row],
+    select: Callable[[list[Row]], Selected],
+    clock: Clock,
+    ignore_limits: bool = False,
+) -> Selected:
+    """Select, and while the selection is not a plan, add to `rows` what rules it out and select again."""
+    try:
+        while (found := select(rows)).selection is not None:
+            routing = route(model, found.selection, pieces(model), clock.with_grace())
+            if not routing.failed and (ignore_limits or model.within_limits(found.selection)):
+                break
+            rows += rows_against(model, found.selection, routing, clock.with_grace())
+    except (OutOfTime, InDoubt):
+        return Selected("unknown")
+    return found

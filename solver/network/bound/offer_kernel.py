@@ -10,7 +10,7 @@ from ..form.arrays import LANE_ENDS
 from ..model.relaxed import Lanes, Subproblems
 
 RENT_ROUNDS = 10  # of tangents. Any rent gives a true bound, so stopping early only weakens it.
-RENT_ACCURACY = 1e-5  # of the capacity's whole rent
+RENT_ACCURACY = 1e-5  # of the capacity's whole rent, or of a period's usual cost if that is less
 # The first step in search of a bracket is short, since the last pass's rent is usually near. It is a share
 # of what the goods fetch, or of the last rent, or failing both of the dear price.
 STEP_SIZE_OF_VALUE, STEP_SIZE_OF_RENT, STEP_SIZE_OF_DEAR = 0.003, 0.02, 1e-9
@@ -141,7 +141,11 @@ def settle_pool(state: Subproblems, pool: np.record) -> float:
         rent = low + (high_worth - low_worth - high_excess * (high - low)) / (low_excess - high_excess)
         room = low_worth + low_excess * (rent - low) - best
         rounds += 1
-        if rounds > RENT_ROUNDS or room <= RENT_ACCURACY * rent * pool.capacity or not low < rent < high:
+        if (
+            rounds > RENT_ROUNDS
+            or room <= RENT_ACCURACY * min(rent * pool.capacity, state.sweep[0].usual)
+            or not low < rent < high
+        ):
             pool.low_rent, pool.high_rent = low, high
             pool.low_share = high_excess / (high_excess - low_excess)
             return best

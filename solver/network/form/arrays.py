@@ -17,8 +17,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Array
+from ...common.arrays import TOLERANCE, Array
 from ...common.options import Options
+from ...common.rules import Rules
 
 TIME = ["period", "future"]
 BLOCK = ["product", *TIME]
@@ -118,6 +119,11 @@ class Form:
         """[column]: its owner's value, or `unowned` if it has no owner."""
         return np.append(by_option, unowned)[self.owner]
 
+    def option_sizes(self) -> Array:
+        """How much each option can do."""
+        owned = self.owner >= 0
+        return np.bincount(self.owner[owned], self.upper[owned], len(self.options))
+
     def shared_room(self) -> Array:
         """[row]: for a shared capacity, its size."""
         return -self.use.sum(1).A1
@@ -132,3 +138,28 @@ class Form:
     def activity(self, selection: Array, columns: Array, amounts: Array) -> Array:
         """[row]: use @ z + matrix @ x"""
         return self.matrix[:, columns] @ amounts + self.use @ self.options.chosen(selection)
+
+
+def routed_rows(form: Form) -> Array:
+    """A mask. The other rows hold of the selection alone."""
+    return form.has_columns() | form.is_row("demand")
+
+
+def own_rules(form: Form, flows: Array | None = None) -> Rules:
+    """Resources, and limits on what only variants have, with the tolerance's slack.
+
+    Given what some `flows` add to each row, they are all the limits that variants count towards.
+    """
+    wanted = ~routed_rows(form) if flows is None else form.use.getnnz(1) > 0
+    rows = np.flatnonzero(wanted & form.is_row(*LIMITS))
+    use, taken = form.use.tocsr()[rows].toarray(), np.zeros(len(rows)) if flows is None else flows[rows]
+    limit = np.r_[form.high[rows], -form.low[rows]]
+    return Rules(np.r_[use, -use], limit + TOLERANCE * abs(limit) - np.r_[taken, -taken])[np.isfinite(limit)]
+
+
+def undominated(form: Form) -> Array:
+    """A variant commits to its floors and its opening stock, and to whatever a limit counts of it."""
+    owned = form.owner >= 0
+    has_floor = np.bincount(form.owner[owned], form.lower[owned], len(form.options)) > 0
+    is_counted = abs(form.use[~form.is_row("shared_capacity")]).sum(0).A1 > 0
+    return form.options.undominated(has_floor | is_counted)

@@ -8,9 +8,8 @@ import pandas as pd
 from scipy.sparse import hstack, vstack
 
 from ...common.arrays import Array
-from ...common.programs import Program
+from ...common.programs import Program, sparse
 from .arrays import TIME, Family, Form
-from .sparse import linked
 
 GROUP = ["customer", "product", *TIME]  # what one plant must ship alone. Product -1: all of them.
 
@@ -55,6 +54,13 @@ class WholeMip:
         amounts[self.columns] = values[self.integers : self.integers + len(self.columns)]
         return amounts
 
+    def values(self, form: Form, selection: Array, columns: Array, amounts: Array) -> Array:
+        """A plan, as a solution of the program."""
+        assigned, amount = np.zeros(len(self.assignments) + 1), np.zeros(len(form.cost))
+        assigned[self.assignment_of[columns[columns < len(self.assignment_of)]]] = 1.0
+        amount[columns] = amounts
+        return np.r_[form.options.chosen(selection), assigned[:-1], amount[self.columns]]
+
     def barred(self, values: Array) -> Array:
         """The shipments whose assignment is not chosen."""
         unchosen = np.append(values[self.options : self.integers] < 0.5, False)
@@ -95,7 +101,7 @@ def whole_mip(
 
 
 def program_of(form: Form, allowed: Array, assignments: int, columns: Array, links: list[Rows]) -> Program:
-    own = hstack([form.use, linked((len(form.low), assignments)), form.matrix[:, columns]])
+    own = hstack([form.use, sparse((len(form.low), assignments)), form.matrix[:, columns]])
     return Program(
         cost=np.r_[form.options.fixed_cost, np.zeros(assignments), form.cost[columns]],
         upper=np.r_[allowed, np.ones(assignments), form.upper[columns]],
@@ -130,7 +136,7 @@ def assignments_of(form: Form, single: Array) -> tuple[pd.DataFrame, Array]:
 
 def choice_rows(form: Form, width: int) -> Rows:
     plant = form.options.plant
-    matrix = linked((form.plants, width), (plant, np.arange(len(plant)), 1.0))
+    matrix = sparse((form.plants, width), (plant, np.arange(len(plant)), 1.0))
     return Rows(pd.DataFrame({"plant": np.arange(form.plants)}), matrix, 1.0, 1.0)
 
 
@@ -138,7 +144,7 @@ def bound_rows(form: Form, place: Array, width: int) -> dict[str, Rows]:
     def rows(column: Array, bound: Array, low: float, high: float) -> Rows:
         row = np.arange(len(column))
         entries = (row, place[column], 1.0), (row, form.owner[column], -bound[column])
-        return Rows(pd.DataFrame({"column": column}), linked((len(row), width), *entries), low, high)
+        return Rows(pd.DataFrame({"column": column}), sparse((len(row), width), *entries), low, high)
 
     owned = np.flatnonzero((form.owner >= 0) & (place >= 0))
     return {
@@ -151,7 +157,7 @@ def reach_rows(form: Form, place: Array, width: int) -> Rows:
     column = np.flatnonzero(place[form.columns["shipments"].span] >= 0)
     row = np.arange(len(column))
     suppliers = bringing_options(form, place, width)[form.site_of(column)].tocoo()
-    matrix = linked(
+    matrix = sparse(
         (len(row), width),
         (row, place[column], 1.0),
         (suppliers.row, suppliers.col, -form.upper[column[suppliers.row]]),
@@ -165,12 +171,12 @@ def bringing_options(form: Form, place: Array, width: int) -> Any:
     entries = form.matrix[:, owned].tocoo()
     brings = entries.data > 0
     option = form.owner[owned[entries.col[brings]]]
-    return linked((len(form.low), width), (entries.row[brings], option, 1.0))
+    return sparse((len(form.low), width), (entries.row[brings], option, 1.0))
 
 
 def one_plant_rows(assignments: pd.DataFrame, first: int, width: int) -> Rows:
     groups, number = distinct_lines(assignments[GROUP])
-    matrix = linked((len(groups), width), (number, first + np.arange(len(number)), 1.0))
+    matrix = sparse((len(groups), width), (number, first + np.arange(len(number)), 1.0))
     return Rows(groups, matrix, -np.inf, 1.0)
 
 
@@ -180,7 +186,7 @@ def assigned_rows(form: Form, assignment_of: Array, place: Array, width: int) ->
     served = pd.DataFrame({"demand": form.demand_of(column), "assignment": assignment_of[column]})
     pairs, row = distinct_lines(served)
     demand, assignment = pairs["demand"].to_numpy(), pairs["assignment"].to_numpy()
-    matrix = linked(
+    matrix = sparse(
         (len(pairs), width),
         (row, place[column], 1.0),
         (np.arange(len(pairs)), len(form.options.plant) + assignment, -form.high[demand]),

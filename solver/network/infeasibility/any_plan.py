@@ -10,15 +10,15 @@ import numpy as np
 from scipy.sparse import csr_matrix, vstack
 
 from ...common.arrays import Array
-from ...common.candidates import Candidate
+from ...common.candidates import Candidate, InDoubt
 from ...common.clock import Clock, OutOfTime
-from ...common.programs import Program, Solution, solve_integer
-from ...common.rules import Rules, excluding
+from ...common.programs import NOTHING, Program, Solution, solve_integer
+from ...common.rules import Rules, excluding, selection_program
 from ...methods.parts import Finding
 from ..bound.benders import Benders
 from ..form.arrays import Form
 from ..model.building import Model
-from ..routing.exact import InDoubt, route
+from ..routing.exact import route
 from .merging import SMALL, Merged, has_sourcing, merge_demands
 
 ROUNDS, NODES = 3, 200  # selections, and nodes for each, at effort 1. Each further effort doubles both.
@@ -43,34 +43,15 @@ def scale_of(effort: int) -> int:
 
 
 def select(form: Form, rules: Rules, cost: Array, nodes: int, clock: Clock) -> Solution:
-    """An option for each plant, within the rules."""
-    options = form.options
     if not form.plants:
-        return Solution("optimal" if rules.hold(options.first) else "infeasible", np.zeros(0), np.zeros(0))
-    size = abs(rules.use).max(1, initial=0)
-    size = np.where(size > 0, size, np.where(rules.limit != 0, abs(rules.limit), 1.0))
-    limit = np.minimum(rules.limit / size, form.plants + 1)  # no selection uses as much of a scaled rule
-    one_each = csr_matrix((np.ones(len(cost)), (options.plant, np.arange(len(cost)))))
-    program = Program(
-        cost=cost,
-        upper=options.allowed.astype(float),
-        matrix=vstack([csr_matrix(rules.use / size[:, None]), one_each]),
-        low=np.r_[np.full(len(rules), -np.inf), np.ones(form.plants)],
-        high=np.r_[limit, np.ones(form.plants)],
-    )
-    return solve_integer(program, len(cost), clock, nodes, ROUGH_GAP)
-
-
-def option_sizes(form: Form) -> Array:
-    """How much each option can do."""
-    owned = form.owner >= 0
-    return np.bincount(form.owner[owned], form.upper[owned], len(form.options.plant))
+        return Solution("optimal" if rules.hold(form.options.first) else "infeasible", NOTHING, NOTHING)
+    return solve_integer(selection_program(form.options, rules, cost), len(cost), clock, nodes, ROUGH_GAP)
 
 
 def by_rules(model: Model, rules: Rules, cost: Array, scale: int, clock: Clock) -> Finding:
     """Ignores sourcing. The selections are by turns the roomiest and the cheapest that the rules allow."""
     form, benders = model.form, Benders(model)
-    aims = -option_sizes(form), cost
+    aims = -form.option_sizes(), cost
     doubts = rules[:0]  # These only pass selections over here. They prove nothing, so they are not kept.
     for turn in range(ROUNDS * scale):
         solution = select(form, rules + doubts, aims[turn % 2], NODES * scale, clock)

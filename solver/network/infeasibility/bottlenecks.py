@@ -11,8 +11,8 @@ from ...common.arrays import Array
 from ...common.causes import Names, listing, occasion, subject, united
 from ...common.clock import Clock
 from ..form.arrays import BLOCK, Form
+from ..results.naming import names_of
 from .merging import is_firm
-from .naming import names_of
 from .reach import Reach, ruled_out
 from .requirements import FLOORS
 from .shortfalls import FAINT, Shortfall, Shortfalls

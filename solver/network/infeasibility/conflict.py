@@ -1,4 +1,4 @@
-"""Requirements that cannot hold together, cut down to as few as still conflict."""
+"""An irreducible infeasible set: requirements that cannot hold together, as few as still conflict."""
 
 from dataclasses import replace
 
@@ -6,9 +6,17 @@ import numpy as np
 
 from ....schemas.amounts import amount
 from ....schemas.outcome import Cause
-from ...common.causes import MOST_IN_CONFLICT, NEAR_MISS, in_conflict, listing, subject, united
+from ...common.causes import (
+    MOST_IN_CONFLICT,
+    NEAR_MISS,
+    deletion_filter,
+    in_conflict,
+    listing,
+    subject,
+    united,
+)
 from ...common.clock import Clock
-from ...common.programs import solve_integer
+from ...common.programs import Program, solve_integer
 from ..form.arrays import Form
 from ..form.whole_mip import WholeMip
 from .elastic import LOWER, UPPER, Side, lifted
@@ -28,11 +36,18 @@ def conflict_cause(form: Form, splits: bool, clock: Clock) -> Cause:
     mip = with_partial_shipments(merged.mip())
     # The last stay longest, since a planner knows them best.
     every = [*floors_of(form, mip), *limits_of(form), *sourcings_of(form, mip), *demands_of(form)]
-    kept, narrowed = narrow(mip, every, min(WORK // (merged.size + 1), MOST_TRIALS), clock)
+
+    def only(kept: list[Requirement]) -> Program:
+        wanted = set(map(id, kept))
+        return lifted(mip.program, *(one.side for one in every if id(one) not in wanted))
+
+    def verdict_on(kept: list[Requirement]) -> str:
+        return solve_integer(only(kept), mip.integers, clock, QUICK_NODES, 0.0).verdict
+
+    kept, narrowed = deletion_filter(every, verdict_on, min(WORK // (merged.size + 1), MOST_TRIALS), clock)
     if not kept:
         return NEAR_MISS
-    dropped = [one.side for one in every if not any(one is other for other in kept)]
-    mip = replace(mip, program=lifted(mip.program, *dropped))
+    mip = replace(mip, program=only(kept))
     if_small = mip if merged.size <= SMALL else None
     if splits or (narrowed and any(one.kind == "sourcing" for one in kept)):
         return packing_cause(if_small, kept, clock)
@@ -50,34 +65,6 @@ def with_partial_shipments(mip: WholeMip) -> WholeMip:
     """A demand that is lifted or stretched may come in part from its plant."""
     assigned = mip.links["assigned"].indexes
     return replace(mip, program=lifted(mip.program, Side(assigned, LOWER, np.ones(len(assigned)))))
-
-
-def narrow(
-    mip: WholeMip, kept: list[Requirement], trials: int, clock: Clock
-) -> tuple[list[Requirement], bool]:
-    """Drop requirements, many at a time and then singly, for as long as the rest still conflict.
-
-    Also returns whether it is proved that none of the rest can be dropped.
-    """
-    program = mip.program
-    at_once = len(kept)
-    sure = True
-    while at_once > 1:
-        at_once = (at_once + 1) // 2
-        start, sure = 0, True
-        while start < len(kept):
-            trials -= 1
-            if trials < 0 or clock.expired():
-                return kept, False
-            trial = lifted(program, *(one.side for one in kept[start : start + at_once]))
-            verdict = solve_integer(trial, mip.integers, clock, QUICK_NODES, 0.0).verdict
-            if verdict == "infeasible":
-                program = trial
-                kept = kept[:start] + kept[start + at_once :]
-            else:
-                start += at_once
-                sure = sure and verdict != "unknown"
-    return kept, sure
 
 
 def amounts_text(mip: WholeMip, kept: list[Requirement], clock: Clock) -> tuple[str, float | None]:

@@ -7,9 +7,8 @@ import numpy as np
 from scipy.sparse import hstack
 
 from ...common.arrays import Array
-from ...common.programs import Program
+from ...common.programs import Program, sparse
 from ..form.arrays import Form
-from ..form.sparse import linked
 
 WithRows = TypeVar("WithRows", Program, Form)
 UPPER, LOWER = 1, -1  # the signs of a row's two ends
@@ -42,7 +41,7 @@ def stretched(program: Program, side: Side, together: bool = False) -> Program:
         program,
         cost=np.r_[np.zeros(len(program.cost)), cost],
         upper=np.r_[program.upper, np.full(len(cost), np.inf)],
-        matrix=hstack([program.matrix, linked((len(program.low), len(cost)), entries)], "csr"),
+        matrix=hstack([program.matrix, sparse((len(program.low), len(cost)), entries)], "csr"),
     )
 
 
@@ -51,11 +50,3 @@ def with_fixed(program: Program, first: Array) -> Program:
     activity = program.matrix[:, : len(first)] @ first
     rest = program.only(np.arange(len(first), len(program.cost)))
     return replace(rest, low=program.low - activity, high=program.high - activity)
-
-
-def proved_bound(program: Program, duals: Array) -> float:
-    """True for any duals, so it does not rest on the solver's tolerances. Columns must have finite uppers."""
-    end = np.where(duals > 0, program.low, program.high)
-    duals = np.where(np.isfinite(end), duals, 0.0)
-    end = np.where(np.isfinite(end), end, 0.0)
-    return float(duals @ end + np.minimum(program.cost - duals @ program.matrix, 0) @ program.upper)

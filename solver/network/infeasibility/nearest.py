@@ -15,9 +15,9 @@ from ...common.programs import solve_integer, solve_linear
 from ...methods.method import Method
 from ..form.arrays import TIME, Form
 from ..form.whole_mip import WholeMip
+from ..results.naming import names_of
 from .elastic import LOWER, Side, lifted, stretched, with_fixed
 from .merging import SMALL, merge_demands
-from .naming import names_of
 from .requirements import Requirement
 
 Planner = Callable[[Form], Method]  # makes the method that plans a form, and that asks for no causes

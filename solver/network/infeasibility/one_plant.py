@@ -9,8 +9,8 @@ from ...common.arrays import TOLERANCE, Array
 from ...common.causes import listing, subject
 from ..form.arrays import BLOCK, Form
 from ..form.whole_mip import GROUP
+from ..results.naming import names_of
 from .merging import is_firm
-from .naming import names_of
 from .reach import Reach
 
 WHOLE_SHARE = 1 - 2 * TOLERANCE  # a share this near 1 may be shipped in full, with the slack on capacities

@@ -11,8 +11,8 @@ from ....schemas.outcome import Cause
 from ...common.arrays import Array
 from ...common.causes import MOST_OF_A_KIND, Names, listing, subject, united
 from ..form.arrays import BLOCK, GOODS, Form
+from ..results.naming import names_of
 from .merging import is_firm
-from .naming import names_of
 
 
 @dataclass(frozen=True)

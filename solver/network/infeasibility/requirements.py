@@ -10,9 +10,9 @@ from ....schemas.amounts import amount
 from ...common.causes import Names, occasion, subject
 from ..form.arrays import BLOCK, Form
 from ..form.whole_mip import WholeMip
+from ..results.naming import names_of
 from .elastic import LOWER, UPPER, Side
 from .merging import is_firm
-from .naming import names_of
 
 FLOORS = {"production": "minimum output", "stock": "safety stock"}  # a column's `lower`, by its kind
 

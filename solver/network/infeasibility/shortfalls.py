@@ -11,10 +11,9 @@ import numpy as np
 
 from ...common.arrays import TOLERANCE, Array
 from ...common.clock import Clock
-from ...common.programs import Program, solve_integer, solve_linear
+from ...common.programs import Program, connected_parts, solve_integer, solve_linear
 from ..form.arrays import Form
-from ..form.sparse import connected_parts
-from .elastic import LOWER, UPPER, Side, lifted, proved_bound, stretched, with_fixed
+from .elastic import LOWER, UPPER, Side, lifted, stretched, with_fixed
 from .merging import SMALL, is_firm, merge_demands, with_split_sourcing, without_limits
 
 NODES = 500  # few, since the linear program's amount is already a true "at least"
@@ -107,7 +106,7 @@ class Shortfalls:
             return None
 
         duals = solution.duals
-        missing = proved_bound(elastic, duals)
+        missing = elastic.proved_bound(duals)
         fails = duals[side.rows] > FAINT * side.unit
         within_slack = missing <= 2 * TOLERANCE * (abs(duals[side.rows]) @ asked)
         if within_slack or not fails.any():

@@ -6,23 +6,25 @@ import numpy as np
 
 from ....schemas.case import Case
 from ...common.arrays import Array
+from ...common.options import Labels, Options
 from ...common.rules import Rules
-from ..form.arrays import Form
+from ..form.arrays import Form, own_rules
 from ..form.building import build_form
 from ..form.first_prices import cheapest_supply, shortage_costs
-from ..form.rules import own_rules
-from .few_plants import prices_with_few_plants
 from .groups import Groups, groups_of
 from .likeness import partners_of
 from .linear import Linear, Piece, linear_of, pieces_of
 from .packing import Packing, packing_of
-from .price_space import PriceSpace, price_space
+from .price_space import PriceSpace, price_space, prices_with_few_plants
 from .relaxing import Relaxed, relaxed_of
 
 
 @dataclass(frozen=True)
 class Model:
     form: Form
+    options: Options  # the form's
+    names: Labels
+    undominated: Array  # [option]
     rules: Rules
     linear: Linear
     pieces: list[Piece]
@@ -32,10 +34,6 @@ class Model:
     partners: Array  # [plant, rank]: the plants most like each
     groups: Groups  # none, unless some customer has to choose its one plant
     packing: Packing | None
-
-    @property
-    def undominated(self) -> Array:
-        return self.space.sensible
 
 
 def build_model(case: Case, may_pack: bool = False) -> Model:
@@ -47,4 +45,7 @@ def model_of(form: Form, may_pack: bool = False) -> Model:
     first = np.minimum(prices_with_few_plants(form, relaxed, cheapest_supply(form)), shortage_costs(form))
     packing = packing_of(form, groups, rules) if may_pack and groups else None
     space, pieces = price_space(form, relaxed, first), pieces_of(form, linear)
-    return Model(form, rules, linear, pieces, relaxed, space, first, partners_of(form), groups, packing)
+    choices = form.options, form.names, space.sensible
+    return Model(
+        form, *choices, rules, linear, pieces, relaxed, space, first, partners_of(form), groups, packing
+    )

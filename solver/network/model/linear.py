@@ -7,8 +7,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ...common.arrays import TOLERANCE, Array, fields, records, spans
-from ..form.arrays import Form
-from ..form.rules import routed_rows
+from ..form.arrays import Form, routed_rows
 
 FEW_PIECES, PIECE_ROWS = 8, 400  # more and smaller pieces than this cost more to hand out than to solve
 TIE_BREAK = 1e-11  # relative. Exact ties can make the simplex method go in circles.

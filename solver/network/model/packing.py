@@ -7,8 +7,7 @@ from scipy.sparse import csc_matrix, vstack
 
 from ...common.arrays import Array
 from ...common.rules import Rules
-from ..form.arrays import Form
-from ..form.rules import routed_rows
+from ..form.arrays import Form, routed_rows
 from .groups import SLACK, Groups, cheapest_modes
 
 WHOLE = 1e-14  # relative: a cost this near a whole number was one, before it was divided by a quantity

@@ -1,13 +1,12 @@
-"""The range of each Lagrangian multiplier, and the preconditioner: how far a subgradient moves it."""
+"""The Lagrangian multipliers: their first values, their ranges, and the preconditioner that scales a step."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...common.arrays import Array, ratio
-from ..form.arrays import Form
+from ..form.arrays import Form, undominated
 from ..form.first_prices import block_numbers, price_levels, shortage_costs, usual_cost
-from ..form.rules import undominated
 from .relaxing import MOST_CUTS, ONE_DEMAND, Relaxed
 
 # The share of the usual cost that a price on a row of each kind tends to move.
@@ -22,6 +21,8 @@ WEIGHT = {
 }
 DEAR = 1e4  # times the usual price: more than any receipt is worth
 LEAST_SIZE = 20  # a limit counts as no smaller than one plant's share of all possible use, divided by this
+SAMPLE = 1000  # lanes, for a median
+LONGEST = 3  # medians: a dearer lane is more likely a planner's way to forbid it
 
 
 @dataclass(frozen=True)
@@ -130,3 +131,31 @@ def price_space(form: Form, relaxed: Relaxed, first: Array) -> PriceSpace:
     block[form.first_row(boundless)] = len(block_metric) - 1
     dear = DEAR * float(level.max(initial=1))
     return PriceSpace(lowest, highest, metric, block, block_metric, total, dear, boundless, undominated(form))
+
+
+def prices_with_few_plants(form: Form, relaxed: Relaxed, price: Array) -> Array:
+    """With a site in every town each customer's cheapest lane is free, and would give the prices no scale.
+
+    On a plane, the nearest of n sites is about 1 / sqrt(n) of the mean distance away.
+    """
+    lanes, demands = form.columns["shipments"], form.rows["demand"].span
+    shippers = np.flatnonzero(np.bincount(lanes.table["plant"], minlength=form.plants))
+    most = relaxed.counts.ends[1]
+    may_open = np.minimum(np.bincount(relaxed.counts.of_plant[shippers], minlength=len(most)), most).sum()
+    # One more than there are, so that the prices have a scale even when every plant may open.
+    further = max(may_open, 1) ** -0.5 - (len(shippers) + 1) ** -0.5
+
+    raised = price.copy()
+    raised[demands] += further * mean_detours(relaxed.lanes.demand, form.cost[lanes.span], demands.stop)
+    return raised
+
+
+def mean_detours(demand: Array, cost: Array, demands: int) -> Array:
+    """[demand]: how much more its lanes cost than its cheapest one."""
+    cheapest = np.full(demands, np.inf)
+    np.minimum.at(cheapest, demand, cost)
+    detour = cost - cheapest[demand]
+    sample = detour[:: len(detour) // SAMPLE + 1]
+    longest = LONGEST * np.median(sample[sample > 0]) if sample.any() else 0.0
+    lanes = np.maximum(np.bincount(demand, minlength=demands), 1)
+    return np.bincount(demand, np.minimum(detour, longest), demands) / lanes

@@ -27,8 +27,9 @@ SITE = fields("row lane_start lane_end start end open", "floor forced depth")  #
 RECEIPT = fields("row start end route")
 ROUTE = fields("site start end", "cost")
 # charged: 1, or 0 to leave costs out. dear: the price of a receipt that nothing feeds.
+# usual: a rough cost of one period.
 # side_entries: whether any lane counts towards a limit. size: the allowance taken off the last bound.
-SWEEP = fields("side_entries cuts", "charged dear size")
+SWEEP = fields("side_entries cuts", "charged dear usual size")
 
 
 class Lanes(NamedTuple):

@@ -1,10 +1,11 @@
-"""A packing node: propagation, its Lagrangian dual, and reduced-cost fixing of variants and links."""
+"""A packing node: propagation, its Lagrangian dual, reduced-cost fixing, and what it is split on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from ...branching.pseudocosts import Pseudocosts
 from ...common.arrays import Array
 from ...lagrangian.dual import Ascent, StepRule, new_volume
 from ..model.packing import Packing
@@ -13,6 +14,9 @@ from .relaxation_kernel import VARIANT, Packer, ascend
 
 CLOSED, FREE, OPEN = 0, 1, 2
 RULE_METRIC = 10.0  # a rule's price bears on a whole variant, so it moves as fast as so many groups' do
+IN_DOUBT = 0.05  # a share this far from whole
+MOST_SHARE = 0.999  # so that a link that is always used still scores
+LEAST_STAKE = 0.1  # of the mean fixed cost, added to each variant's, so that a free one has a stake too
 
 
 class Pick(NamedTuple):
@@ -140,3 +144,34 @@ class PackingDual(Ascent):
         node = PackingNode(max(self.bound, self.node.bound), status, links, self.volume.centre)
         bounds = np.concatenate([self.if_open, self.if_closed, self.if_used])
         return node, float(bounds[bounds >= cutoff].min(initial=np.inf))
+
+
+def halves(packing: Packing, node: PackingNode, pick: Pick) -> tuple[PackingNode, PackingNode]:
+    """Without the variant or link, and with it."""
+    if pick.link < 0:
+        without, opened = node.status.copy(), node.status.copy()
+        without[pick.subject], opened[pick.subject] = CLOSED, OPEN
+        return replace(node, status=without), replace(node, status=opened)
+    others = node.links != pick.link
+    rivals = others & (packing.group[node.links] == packing.group[pick.link])
+    return replace(node, links=node.links[others]), replace(node, links=node.links[~rivals])
+
+
+def best_pick(
+    packing: Packing, node: PackingNode, dual: PackingDual, pseudocosts: Pseudocosts
+) -> Pick | None:
+    """`node` is the dual's, tightened. None if nothing is left to choose."""
+    free = node.status[dual.variants] == FREE
+    variants, share = dual.variants[free], dual.relaxed.variants["share"][free]
+    group = packing.group[node.links]
+    links = node.links[np.bincount(group)[group] > 1]
+    if len(variants) and (not len(links) or (abs(share - 0.5) < 0.5 - IN_DOUBT).any()):
+        stake = abs(packing.fixed_cost[variants])
+        best = np.argmax(pseudocosts.scores(variants, share, stake + (LEAST_STAKE * stake.mean() or 1.0)))
+        return Pick(int(variants[best]), -1, float(share[best]))
+    if not len(links):
+        return None
+    group, share = packing.group[links], dual.relaxed.share[np.searchsorted(dual.links, links)]
+    subjects = len(packing.option) + group
+    best = np.argmax(pseudocosts.scores(subjects, np.clip(share, 0, MOST_SHARE), packing.metric[group]))
+    return Pick(int(subjects[best]), int(links[best]), float(share[best]))

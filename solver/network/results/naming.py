@@ -5,6 +5,7 @@ import pandas as pd
 
 from ....schemas.catalog import kind_of
 from ...common.arrays import Array
+from ...common.causes import Names
 from ...common.options import spelt
 from ..form.arrays import Form
 
@@ -35,3 +36,13 @@ def weight_of(form: Form, table: pd.DataFrame) -> Array:
     """Each line's discount factor times its probability. A blank period or future counts as 1."""
     period, future = (table[key].fillna(-1).to_numpy(int) for key in ("period", "future"))
     return np.append(form.discount, 1.0)[period] * np.append(form.probability, 1.0)[future]
+
+
+def names_of(form: Form, table: pd.DataFrame, *kinds: str) -> Names:
+    """Blanks are passed over, and so is the future of a case that has none."""
+    names = {}
+    for kind in kinds:
+        if kind in table and (kind != "future" or form.has_futures):
+            codes = np.unique(table[kind].to_numpy(int))
+            names[kind] = [form.name(kind, code) for code in codes if code >= 0]
+    return {kind: own for kind, own in names.items() if own}

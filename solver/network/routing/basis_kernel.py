@@ -2,10 +2,9 @@
 
 from ...common.arrays import Array
 from ...machine_code.jit import step
-from .tableau_kernel import FAILED, Tableau, add_against_key, add_entries, seat
+from .tableau_kernel import FAILED, LEAST_PIVOT, Tableau, add_against_key, add_entries, seat
 
 DUST = 1e-14  # an entry this small is rounding
-LEAST_PIVOT = 1e-9  # dividing by less would blow the rounding up
 MANY = 1 << 60  # more columns than any row has
 STABLE = 0.1  # a pivot is at least this share of the largest that was on offer
 

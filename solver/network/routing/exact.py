@@ -1,4 +1,4 @@
-"""Route a selection at its true cost. Nothing is taken from the simplex method until it has been checked."""
+"""Route a selection at its true cost. Amounts and Farkas proofs are checked before they are believed."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -7,7 +7,7 @@ from zlib import crc32
 import numpy as np
 
 from ...common.arrays import TOLERANCE, Array
-from ...common.candidates import Candidate, Prices
+from ...common.candidates import Candidate, InDoubt, Prices
 from ...common.clock import Clock, OutOfTime
 from ..form.arrays import Form
 from ..model.building import Model
@@ -40,13 +40,6 @@ ATTEMPTS = (
     Attempt(1e-6 * FEASIBLE, slack=True, afresh=True),
     Attempt(1e2 * FEASIBLE, slack=True, afresh=True),  # coarser, for when rounding keeps it from ending
 )
-
-
-class InDoubt(OutOfTime):
-    """Every attempt ended with neither a checked routing nor a proof that there is none.
-
-    As when the clock stops a routing, the selection stays open: it is no plan, and no bound may close on it.
-    """
 
 
 @dataclass(frozen=True)
@@ -102,7 +95,7 @@ def route_each(
         own = clock if rank else clock.with_grace()
         try:
             results.append(route_pieces(model, candidate, pieces, own))
-        except OutOfTime:
+        except (OutOfTime, InDoubt):
             results.append([Routed(pieces[0])])
     return results
 

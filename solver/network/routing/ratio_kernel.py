@@ -7,8 +7,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...machine_code.jit import step
-from .basis_kernel import LEAST_PIVOT
-from .tableau_kernel import NOISE, Tableau, add_entries
+from .tableau_kernel import LEAST_PIVOT, NOISE, Tableau, add_entries
 
 UNDERFLOW = 1e-290  # below this a step along the direction may round to nothing
 

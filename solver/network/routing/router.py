@@ -8,25 +8,13 @@ from ...common.arrays import Array
 from ...common.candidates import Prices
 from ..model.linear import Linear, Piece
 from .loading_kernel import OFF, Request, load
-from .simplex_kernel import MOST_UPDATES, improve
+from .simplex_kernel import improve
 from .tableau_kernel import (
-    BREAK,
-    COLUMN,
-    DEMAND,
-    ETA,
-    MENTION,
-    PRICING,
-    ROW,
-    SHORTLIST,
-    SLOT,
-    STATE,
-    SUPPLY,
-    Tableau,
+    new_tableau,
 )
 
 EVERY_LANE = 1 << 30
 FEASIBLE = 1e-11  # in units of one customer's demand
-FILL = 400  # room for the etas, in entries for each row. Pages that are never touched cost nothing.
 
 
 def new_request(linear: Linear, plants: int) -> Request:
@@ -50,44 +38,6 @@ def choose(request: Request, selection: Array) -> None:
 
 def begin_at(request: Request, prices: Prices) -> None:
     request.price[:], request.basis[:] = prices.price, prices.basis
-
-
-def new_tableau(linear: Linear, piece: Piece, nearest: int) -> Tableau:
-    rows, demands = len(piece.rows), len(piece.demands)
-    lanes = int(np.minimum(linear.rows["lanes"][piece.demands], nearest).sum())
-    listed = np.r_[piece.owned, piece.free]
-    columns = len(listed) + rows + demands + lanes + 1  # with each row's slack and each demand's shortage
-    listed_entries = int((linear.start[listed + 1] - linear.start[listed]).sum())
-    entries = listed_entries + rows + linear.widest_lane * lanes + 1
-    etas = 3 * rows + MOST_UPDATES + 2
-    fill = (min(FILL, 4 * rows) + MOST_UPDATES) * (rows + 1)
-    return Tableau(
-        state=np.zeros(1, STATE),
-        rows=np.zeros(rows, ROW),
-        columns=np.zeros(columns, COLUMN),
-        pricing=np.zeros(columns, PRICING),
-        demands=np.zeros(demands, DEMAND),
-        entry_row=np.empty(entries, np.uint32),
-        entry_value=np.empty(entries),
-        across_column=np.empty(entries, np.uint32),
-        across_value=np.empty(entries),
-        etas=np.empty(etas, ETA),
-        eta_row=np.empty(fill, np.uint32),
-        eta_value=np.empty(fill),
-        mentions=np.empty(fill, MENTION),
-        due=np.zeros(etas, bool),
-        merit=np.zeros(rows),
-        direction=np.zeros(rows),
-        entering=np.zeros(rows),
-        shift=np.zeros(rows),
-        listed=np.empty(columns, np.uint32),
-        listed_demands=np.empty(demands + 1, np.uint32),
-        listed_rows=np.empty(2 * rows + 2, np.uint32),
-        breaks=np.empty(columns, BREAK),
-        supplies=np.empty(rows, SUPPLY),
-        shortlists=np.empty(demands, SHORTLIST),
-        slots=np.empty(lanes, SLOT),
-    )
 
 
 class Router:

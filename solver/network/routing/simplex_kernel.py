@@ -3,21 +3,22 @@
 import numpy as np
 
 from ...machine_code.jit import kernel, step
-from .basis_kernel import (
-    LEAST_PIVOT,
-    begin_eta,
-    extend_eta,
-    factor,
-    find_values,
-    has_room,
-    solve_backward,
-    solve_forward,
-)
+from .basis_kernel import begin_eta, extend_eta, factor, find_values, has_room, solve_backward, solve_forward
 from .ratio_kernel import find_rates, list_breaks, move_prices, pass_breaks
-from .tableau_kernel import FAILED, INFEASIBLE, SOLVED, WORKING, Tableau, add_against_key, seat, settle
+from .tableau_kernel import (
+    FAILED,
+    INFEASIBLE,
+    LEAST_PIVOT,
+    MOST_UPDATES,
+    ROWS_FOR_AN_UPDATE,
+    SOLVED,
+    WORKING,
+    Tableau,
+    add_against_key,
+    seat,
+    settle,
+)
 
-# Etas between factorings, and one more for so many rows: more make each pivot slower than a factoring saves.
-MOST_UPDATES, ROWS_FOR_AN_UPDATE = 100, 40
 PIVOT_WORK = 200  # steps, beside those for its rows and entries
 STALE = -1  # as `fresh_etas`: the basis must be factored before the next pivot
 

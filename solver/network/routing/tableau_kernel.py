@@ -12,10 +12,15 @@ import numpy as np
 
 from ...common.arrays import Array, fields
 from ...machine_code.jit import step
+from ..model.linear import Linear, Piece
 
 WORKING, SOLVED, INFEASIBLE, FAILED = range(4)
 NOISE = 1e-13  # relative: a reduced cost below this has no sign
 TIED = 1e-9  # relative: a reduced cost that a basic column may have drifted to
+FILL = 400  # room for the etas, in entries for each row. Pages that are never touched cost nothing.
+# Etas between factorings, and one more for so many rows: more make each pivot slower than a factoring saves.
+MOST_UPDATES, ROWS_FOR_AN_UPDATE = 100, 40
+LEAST_PIVOT = 1e-9  # dividing by less would blow the rounding up
 
 # `origin` is the index in the form. `start` and `end` give a range of entries, or a demand's columns.
 # fresh_etas: how many the last factoring made. stranded: a demand that nothing reaches, or -1.
@@ -158,3 +163,41 @@ def settle(tableau: Tableau) -> None:
             bound, size = bound + term, size + abs(term)
     state.bound, state.size = bound, size
     state.work += 8 * state.columns
+
+
+def new_tableau(linear: Linear, piece: Piece, nearest: int) -> Tableau:
+    rows, demands = len(piece.rows), len(piece.demands)
+    lanes = int(np.minimum(linear.rows["lanes"][piece.demands], nearest).sum())
+    listed = np.r_[piece.owned, piece.free]
+    columns = len(listed) + rows + demands + lanes + 1  # with each row's slack and each demand's shortage
+    listed_entries = int((linear.start[listed + 1] - linear.start[listed]).sum())
+    entries = listed_entries + rows + linear.widest_lane * lanes + 1
+    etas = 3 * rows + MOST_UPDATES + 2
+    fill = (min(FILL, 4 * rows) + MOST_UPDATES) * (rows + 1)
+    return Tableau(
+        state=np.zeros(1, STATE),
+        rows=np.zeros(rows, ROW),
+        columns=np.zeros(columns, COLUMN),
+        pricing=np.zeros(columns, PRICING),
+        demands=np.zeros(demands, DEMAND),
+        entry_row=np.empty(entries, np.uint32),
+        entry_value=np.empty(entries),
+        across_column=np.empty(entries, np.uint32),
+        across_value=np.empty(entries),
+        etas=np.empty(etas, ETA),
+        eta_row=np.empty(fill, np.uint32),
+        eta_value=np.empty(fill),
+        mentions=np.empty(fill, MENTION),
+        due=np.zeros(etas, bool),
+        merit=np.zeros(rows),
+        direction=np.zeros(rows),
+        entering=np.zeros(rows),
+        shift=np.zeros(rows),
+        listed=np.empty(columns, np.uint32),
+        listed_demands=np.empty(demands + 1, np.uint32),
+        listed_rows=np.empty(2 * rows + 2, np.uint32),
+        breaks=np.empty(columns, BREAK),
+        supplies=np.empty(rows, SUPPLY),
+        shortlists=np.empty(demands, SHORTLIST),
+        slots=np.empty(lanes, SLOT),
+    )

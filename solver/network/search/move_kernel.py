@@ -1,4 +1,4 @@
-"""Find a move worth routing, by a short annealing on what the cuts say that selections cost.
+"""Find a move worth routing, by a short annealing on what the Benders cuts say that selections cost.
 
 Cuts are hopeful about selections far from those already routed, so each plant changed adds some `caution`.
 Rules may be broken on the way, at a `penalty` that rises while they are.
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, fields
-from ...machine_code.jit import kernel, signed, step
+from ...machine_code.jit import kernel, signed, step, uniform
 from ...machine_code.simd import WIDTH, full, greatest, load, store, total, where
 
 PAIRED = 0.6  # the share of the tries that change a plant and one like it together
@@ -52,21 +52,10 @@ class Moves(NamedTuple):
 
 
 @step
-def uniform(moves: Moves) -> float:
-    """In [0, 1), by SplitMix64."""
-    walk = moves.walk[0]
-    mixed = np.uint64(walk.random) + np.uint64(0x9E3779B97F4A7C15)
-    walk.random = np.int64(mixed)
-    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64(mixed >> np.uint64(11)) * 2.0**-53
-
-
-@step
 def draw_option(moves: Moves, start: int, end: int) -> int:
     """Among a range of `promising`: one that the trial does not have, or -1."""
     for _ in range(DRAWS):
-        option = moves.promising[start + int(uniform(moves) * (end - start))]
+        option = moves.promising[start + int(uniform(moves.walk[0]) * (end - start))]
         if moves.trial[moves.plant[option]] != option:
             return option
     return -1
@@ -74,8 +63,8 @@ def draw_option(moves: Moves, start: int, end: int) -> int:
 
 @step
 def draw_first(moves: Moves) -> int:
-    if moves.walk[0].distance and uniform(moves) < TURNING_BACK:
-        return moves.selection[moves.changed[int(uniform(moves) * moves.walk[0].distance)]]
+    if moves.walk[0].distance and uniform(moves.walk[0]) < TURNING_BACK:
+        return moves.selection[moves.changed[int(uniform(moves.walk[0]) * moves.walk[0].distance)]]
     return draw_option(moves, signed(0), len(moves.promising))
 
 
@@ -83,11 +72,11 @@ def draw_first(moves: Moves) -> int:
 def draw_second(moves: Moves, first: int) -> int:
     """At a plant like the first's, and mostly the other way: one closes as the other opens."""
     plant = moves.plant[first]
-    working = moves.works[first] if uniform(moves) < OPPOSED else not moves.works[first]
-    nearer = NEAR if uniform(moves) < STAYING_NEAR else FAR
+    working = moves.works[first] if uniform(moves.walk[0]) < OPPOSED else not moves.works[first]
+    nearer = NEAR if uniform(moves.walk[0]) < STAYING_NEAR else FAR
     for rank in range(moves.partners.shape[1]):
         other = moves.partners[plant, rank]
-        if moves.works[moves.trial[other]] == working and uniform(moves) < nearer:
+        if moves.works[moves.trial[other]] == working and uniform(moves.walk[0]) < nearer:
             return draw_option(moves, moves.promising_first[other], moves.promising_first[other + 1])
     return -1
 
@@ -195,7 +184,7 @@ def find_move(moves: Moves, tries: int) -> bool:
         first = draw_first(moves)
         if first < 0:
             continue
-        second = draw_second(moves, first) if uniform(moves) < PAIRED else -1
+        second = draw_second(moves, first) if uniform(moves.walk[0]) < PAIRED else -1
         if second < 0:  # some option that the trial has, which changes nothing
             second = moves.trial[moves.plant[first] - 1] if len(moves.trial) > 1 else first
         new_cost, new_broken = outlook(moves, first, second, False)
@@ -205,7 +194,9 @@ def find_move(moves: Moves, tries: int) -> bool:
         if is_move and score < best and keep_if_new(moves, first, second):
             best = score
         rise = new_cost - cost + walk.caution * moved + walk.penalty * (new_broken - broken)
-        if rise < 0 or (rise < HOPELESS * temperature and rise < -temperature * np.log(1 - uniform(moves))):
+        if rise < 0 or (
+            rise < HOPELESS * temperature and rise < -temperature * np.log(1 - uniform(moves.walk[0]))
+        ):
             cost, broken = outlook(moves, first, second, True)
             take(moves, first)
             take(moves, second)

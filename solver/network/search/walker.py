@@ -130,7 +130,8 @@ class Walker:
                 self.add_rules(rule)
 
     def learn_cuts(self, selection: Array, prices: Prices, blends: tuple[float, ...]) -> None:
-        price = self.benders.completed(prices.price, self.benders.is_on(selection), 1.0)
+        completion = self.benders.completion
+        price = completion.completed(prices.price, completion.is_on(selection), 1.0)
         for blend in blends:
             self.add_cut(*self.benders.weigh(price + blend * (self.guide.root.uncut.price - price), 1.0))
 

@@ -1,6 +1,6 @@
 """The cheapest assignment that annealing finds for a fixed selection, when costs and loads add up by link."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ SWEEPS, MOST_SWEEPS = 20, 1000  # how often each link is drawn: at first, and at
 TIED = 1e-9  # of a link's cost: a reduced cost below this is rounding
 TIED_REDUCED_COST = 0.01  # of the usual cost: stands in for the usual reduced cost when all links tie
 BREADTHS = 1.0, 1.5, 2.0  # tries take turns to keep so many times the usual number of links
+FURTHER = 2  # a try on every link runs as if it came so many tries later
 AT_A_TIME = 1000  # periods between looks at the clock
 SETUP_WORK, LINK_WORK = 250_000, 60  # steps in Python: in all, and for each link
 
@@ -54,10 +55,24 @@ class Annealed:
     work: int
 
 
-def annealed(choices: Choices, start: Array, tries: int, seed: int, clock: Clock) -> Annealed:
-    """From the links in `start`, among those of least reduced cost. After more tries it runs for longer."""
+def annealed(
+    choices: Choices, start: Array, tries: int, seed: int, clock: Clock, insist: bool = False
+) -> Annealed:
+    """From the links in `start`, among those of least reduced cost. After more tries it runs for longer.
+
+    Where capacity is tight, the only room left may be far away. To `insist` is then to try every link.
+    """
     plants = len(np.unique(choices.plant))
     kept = shortlist(choices, start, plants, BREADTHS[tries % len(BREADTHS)])
+    found = annealed_on(choices, kept, start, tries, seed, clock)
+    if found.cost < np.inf or not insist or len(kept) == len(choices.cost):
+        return found
+    again = annealed_on(choices, np.arange(len(choices.cost)), found.links, tries + FURTHER, seed, clock)
+    return replace(again, work=again.work + found.work)
+
+
+def annealed_on(choices: Choices, kept: Array, start: Array, tries: int, seed: int, clock: Clock) -> Annealed:
+    plants = len(np.unique(choices.plant))
     board = new_board(choices, kept, np.searchsorted(kept, start))
     sweeps = min(SWEEPS * 2**tries, MOST_SWEEPS)
     periods = int(sweeps * len(board.movable) / PERIOD) + 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, fields
-from ...machine_code.jit import kernel, signed, step
+from ...machine_code.jit import kernel, signed, step, uniform
 
 LINK = fields("group plant start end", "cost")  # start, end: its loads
 LOAD = fields("capacity", "amount")
@@ -15,7 +15,6 @@ LONGEST_CHAIN = 4  # groups moved at once, each to make room for the one before
 MOST_UPHILL = 6.0  # temperatures: a chain that loses more is never accepted
 GAIN = 1e-12  # relative: the running cost drifts, so a new best must gain this much
 LEAST_PENALTY, MOST_PENALTY = 1e-100, 1e100  # so that none sticks at 0 or at infinity
-MULTIPLIER, INCREMENT = 6364136223846793005, 1442695040888963407  # Knuth's, for 64 bits
 PERIOD = 20  # chains between changes of the penalties
 RISE, FALL = 1.03, 0.94  # of an overrun capacity's penalty, and of all penalties when there is no overrun
 
@@ -32,14 +31,6 @@ class Board(NamedTuple):
     current: Array  # [group]: its link
     best: Array
     left: Array  # the links that the chain has left
-
-
-@step
-def draw(board: Board) -> float:
-    """Uniform between 0 and 1, from the top 31 bits of a linear congruence."""
-    walk = board.walk[0]
-    walk.random = walk.random * MULTIPLIER + INCREMENT
-    return (((walk.random >> 33) & 0x7FFFFFFF) + 0.5) / 2**31
 
 
 @step
@@ -103,7 +94,7 @@ def best_ejection(board: Board, entered: int) -> int:
 @step
 def draw_threshold(board: Board) -> float:
     """What a chain may lose: about -temperature * log(chance). Unlike log, sqrt is the same anywhere."""
-    chance = draw(board)
+    chance = uniform(board.walk[0])
     return board.walk[0].temperature * min((1.0 - chance) / np.sqrt(chance), MOST_UPHILL)
 
 
@@ -150,7 +141,7 @@ def anneal(board: Board, periods: int) -> None:
     walk = board.walk[0]
     for _ in range(periods):
         for _ in range(PERIOD):
-            link = board.movable[signed(draw(board) * len(board.movable))]
+            link = board.movable[signed(uniform(board.walk[0]) * len(board.movable))]
             if board.current[board.links[link].group] != link:
                 try_chain(board, link)
         adjust_penalties(board)

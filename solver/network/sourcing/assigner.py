@@ -65,9 +65,9 @@ class Assigner(Heuristic):
         diver = Diver(model, clock.with_grace())
         random = np.random.default_rng([*self.seed, self.jobs])
         every_link = np.ones(len(model.groups.group), bool)
-        own_clock = clock.with_grace()
+        sizes, own_clock = model.form.option_sizes(), clock.with_grace()
         while True:
-            key = self.most_promising(incumbent_cost)
+            key = self.most_promising(incumbent_cost, sizes)
             if key is None or diver.work >= work or own_clock.expired():
                 return self
             prospect = self.prospects.pop(key)
@@ -81,17 +81,19 @@ class Assigner(Heuristic):
                 incumbent_cost = min(incumbent_cost, found[0])
             own_clock = clock
 
-    def most_promising(self, incumbent_cost: float) -> bytes | None:
-        """By how far its split cost is below the best plan, for each try. The hopeless are forgotten."""
+    def most_promising(self, incumbent_cost: float, sizes: Array) -> bytes | None:
+        """By what it could gain for each try, or with no plan yet by its room. The hopeless are forgotten."""
         hopeful = [(key, own) for key, own in self.prospects.items() if own.split_cost < incumbent_cost]
-        hopeful.sort(key=lambda pair: pair[1].split_cost)
+        has_plan = incumbent_cost < np.inf
+        hopeful.sort(
+            key=lambda pair: pair[1].split_cost if has_plan else -sizes[pair[1].start.selection].sum()
+        )
         self.prospects = dict(hopeful[:MOST_KEPT])
-
-        def promise(key: bytes) -> float:
-            own = self.prospects[key]
-            return (incumbent_cost - own.split_cost if incumbent_cost < np.inf else 1.0) / (1 + own.tries)
-
-        return max(self.prospects, key=promise, default=None)
+        promise = {
+            key: (incumbent_cost - own.split_cost if has_plan else 1 / rank) / (1 + own.tries)
+            for rank, (key, own) in enumerate(self.prospects.items(), 1)
+        }
+        return max(promise, key=promise.__getitem__, default=None)
 
 
 def assignment_for(
@@ -122,7 +124,9 @@ def annealed_links(
     for own, part in independent_parts(choices):
         if clock.expired():
             break
-        found = annealed(part, np.flatnonzero(chosen[own]), tries, int(random.integers(2**62)), clock)
+        found = annealed(
+            part, np.flatnonzero(chosen[own]), tries, int(random.integers(2**62)), clock, insist=True
+        )
         diver.spent += found.work
         chosen[own] = False
         chosen[own[found.links]] = True

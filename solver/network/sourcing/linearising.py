@@ -12,9 +12,9 @@ import numpy as np
 from scipy.sparse import csr_matrix, hstack
 
 from ...common.arrays import Array
+from ...common.programs import connected_parts
 from ..form.arrays import Form
 from ..form.first_prices import shortage_costs
-from ..form.sparse import connected_parts
 from ..model.building import Model
 from ..model.groups import SLACK, Groups, cheapest_modes, reduced_costs
 from .annealing import Choices

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from sectorplan.audit.bound import price_bound
-from sectorplan.solver.direct.model.scope import fits
+from sectorplan.solver.entry import fits
 
 from .cases import random_case, typed
 from .checks import check_certified, check_infeasible, check_methods, pairs, read, run

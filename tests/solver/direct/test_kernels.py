@@ -10,8 +10,8 @@ from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 from scipy.optimize import linprog
 from sectorplan.solver.common.clock import Clock
 from sectorplan.solver.common.rules import Rules
+from sectorplan.solver.direct.bound.brancher import first_root
 from sectorplan.solver.direct.bound.dual import DirectDual
-from sectorplan.solver.direct.bound.first_node import first_root
 from sectorplan.solver.direct.model.building import build_model
 from sectorplan.solver.direct.model.lanes import block_demands, freight_matrix
 from sectorplan.solver.direct.routing.pieces import pieces, route

@@ -2,13 +2,16 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 from sectorplan.schemas.problems import InputError
 from sectorplan.solver.common.clock import Clock
 from sectorplan.solver.entry import compile_kernels
+from sectorplan.solver.network.bound import whole_program
 from sectorplan.solver.network.model.building import build_model
 from sectorplan.solver.network.routing import exact
+from sectorplan.solver.network.search.cooling import Searcher
 
 from ..direct.checks import read, run
 
@@ -43,8 +46,49 @@ def test_a_run_keeps_its_plan_and_its_bound_does_not_pass_the_selection_in_doubt
     doubt(lambda plants: plants == {"north", "hub"})
     outcome = run(TABLES, max_iterations=4).outcome
     assert outcome.status == "feasible"
-    assert outcome.total_cost >= 170
+    assert outcome.total_cost == 170
     assert outcome.lower_bound <= 120
+
+
+def test_branching_goes_on_past_a_selection_in_doubt(doubt, monkeypatch):
+    """With no search and no integer program, only the tree can get from both mills to the south one."""
+    monkeypatch.setattr(Searcher, "search", lambda self, *arguments: self)
+    monkeypatch.setattr(whole_program, "MOST_COLUMNS", 0)
+    doubt(lambda plants: plants == {"north", "hub"})
+    outcome = run(TABLES, max_iterations=4).outcome
+    assert (outcome.status, outcome.total_cost) == ("feasible", 170)
+    assert outcome.lower_bound == pytest.approx(120)
+
+
+def widely_sized_tables(seed):
+    """Capacities and demands span nine orders of magnitude. Demand may go short, so a routing exists."""
+    random = np.random.default_rng(seed)
+    mills, hubs, towns = ["m0", "m1", "m2"], ["h0", "h1", "h2"], [f"t{number}" for number in range(6)]
+
+    def sizes(count):
+        return 10 ** random.uniform(-9, 0, count)
+
+    def routes(origins, destinations, names):
+        rows = [(origin, to, random.uniform(1, 9)) for origin in origins for to in destinations]
+        return pd.DataFrame(rows, columns=[*names, "unit_cost"])
+
+    return {
+        "production": pd.DataFrame({"plant": mills, "capacity": sizes(3)}),
+        "handling": pd.DataFrame({"plant": hubs, "capacity": sizes(3)}),
+        "transfers": routes(mills, hubs, ["origin", "destination"]),
+        "lanes": routes(hubs, towns, ["plant", "customer"]),
+        "demand": pd.DataFrame(
+            {"customer": towns, "quantity": sizes(6), "shortage_cost": random.uniform(50, 99, 6)}
+        ),
+    }
+
+
+def test_small_rows_beside_vast_ones_leave_no_routing_in_doubt():
+    compile_kernels("network")
+    for seed in range(40):
+        model = build_model(read(widely_sized_tables(seed)))
+        all_open = exact.Candidate(model.form.options.first + 1)
+        assert exact.route(model, all_open, Clock()).cost < np.inf, seed
 
 
 def test_a_run_in_which_nothing_can_be_routed_says_why(doubt):

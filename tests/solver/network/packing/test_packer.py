@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from sectorplan.solver.entry import path_of, solver_for
-from sectorplan.solver.network.sourcing import proving
+from sectorplan.solver.network.bound import whole_program
 
 from ...direct.checks import check_history, read, run
 from ..cases import in_other_units
@@ -24,7 +24,7 @@ def model_for(case):
 
 @pytest.fixture(autouse=True)
 def without_the_integer_program(monkeypatch):
-    monkeypatch.setattr(proving, "root_work", lambda form, allowed: np.inf)
+    monkeypatch.setattr(whole_program, "MOST_COLUMNS", 0)
 
 
 @pytest.mark.parametrize("seed", range(14))

@@ -9,6 +9,7 @@ from sectorplan.schemas.manifest import Carried
 from sectorplan.schemas.outcome import Start
 from sectorplan.store.files import parquet_bytes
 
+from ....endless.holding import endless
 from ....pipeline.loop.test_iterating import StopsAfter, assert_same_plan, course, loop, sent_away
 from ...direct.checks import read
 from ..cases import random_case
@@ -45,8 +46,7 @@ def test_each_rule_has_its_own_cost(rule, cost):
 
 @pytest.fixture(scope="module", params=["packing", "general"])
 def case(request):
-    """Too hard to prove in two iterations."""
-    tables = packing_case(0, 30, 150, plain=True)
+    tables = endless(packing_case(0, 30, 150, plain=True))
     tables["lanes"]["unit_cost"] *= pd.Series(range(30 * 150)) % 97 / 97 + 0.5
     return read(tables if request.param == "packing" else partly_split(tables))
 

@@ -1,1 +1,0 @@
-"""The steps of Kazakevich's method that only `classic` takes."""

@@ -41,6 +41,7 @@ def _options() -> argparse.Namespace:
     add("--proof-limit", type=float, default=120)
     add("--scale-limit", type=float, default=120)
     add("--products-limit", type=float, default=20)
+    add("--shapes-limit", type=float, default=20)
     add("--iterations", type=int, default=10, help="for cores, overhead and dask")
     add("--repeats", type=int, default=3, help="for the same three, which keep each run's median")
     add("--grace", type=float, default=90, help="a peer's process is killed this long after its limit")
@@ -57,7 +58,11 @@ def _options() -> argparse.Namespace:
         parser.error(f"{', '.join(NEED_TOOLS)} need --tools, a folder with make_case.py and reference.py")
     if sections - public and not options.tools and (unknown := set(options.cases or []) - set(FAMILIES)):
         parser.error(f"no such family: {', '.join(unknown)}. Whole networks need --tools.")
-    if sections & {*public, "plans", "networks"} and "highs" in options.solvers and not find_spec("highspy"):
+    if (
+        sections & {*public, "plans", "networks", "shapes"}
+        and "highs" in options.solvers
+        and not find_spec("highspy")
+    ):
         parser.error('HiGHS is not installed: pip install -e ".[benchmark]"')
     if "dask" in options.sections and not find_spec("distributed"):
         parser.error('Dask is not installed: pip install -e ".[benchmark]"')

@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 
 from .families import FAMILIES
 from .processes import Finished, run_module, run_process, run_sectorplan
+from .variations import vary
 
 Record = dict[str, Any]
 
@@ -33,7 +34,7 @@ class Instance:
         """The arguments of either `make_case`."""
         if self.file:
             return [self.source, out, "--file", self.file]
-        family, products = self.source, []
+        family, products = self.source.partition("+")[0], []
         if family.startswith("catalogue-"):
             family, products = "catalogue", ["--products", family.partition("-")[2]]
         return [family, out, "--seed", self.seed or 0, "--capacity", self.capacity, *products]
@@ -62,6 +63,8 @@ class Bench:
             made = run_module("make_case", *recipe) if case.is_ours else self.tool("make_case", *recipe)
             if made.code:
                 sys.exit(f"Cannot make the case {case.name}: {made.errors.strip().splitlines()[-1]}")
+            if variation := case.name.partition("+")[2]:
+                vary(folder, variation)
         return folder
 
     def ours(

@@ -37,4 +37,9 @@ FAMILIES = {
 
 # Those that the outside tools make. `catalogue-N` has N products.
 NETWORKS = ("depots", "shared", "seasons", "assembly", "carbon", "single", "futures", "timing")
+SHAPES = (
+    *("pure_lp", "weeks_lp", "weeks", "echelons", "skus", "customers", "tight", "deep_bom", "carbon_stock"),
+    *("penalty", "penalty_bom", "single_periods", "single_shortage", "single_tight"),
+    *("penalty_bom+budget", "tight+dear_sites", "tight+service"),  # see variations.py
+)
 CATALOGUES = ("catalogue-50", "catalogue-500")

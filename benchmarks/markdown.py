@@ -130,6 +130,23 @@ def _best(field: str, better: Callable[..., Any]) -> Callable[[list[Record]], It
     return rows
 
 
+def _side_by_side(records: list[Record]) -> Iterator[Row]:
+    """A peer gets the cheaper plan of its two forms, the higher bound, and the sooner proof."""
+    for case, group in _by_case(records).items():
+        row = {"Case": case}
+        for solver, name in _SOLVERS.items():
+            if runs := [run for run in group if run["solver"] == solver]:
+                cost = min((run["total_cost"] for run in runs if run.get("total_cost")), default=None)
+                bound = max((run["lower_bound"] for run in runs if run.get("lower_bound")), default=None)
+                proofs = [run["seconds"] for run in runs if run["status"] == "optimal"]
+                gap = _number(cost and bound and 1 - bound / cost, ".2%")
+                row |= {
+                    name: _number(cost),
+                    f"{name}'s gap": f"proved in {min(proofs):.1f} s" if proofs else gap,
+                }
+        yield row
+
+
 def _our_runs(records: list[Record]) -> Iterator[Row]:
     for case, group in _by_case(run for run in records if "times" in run).items():
         for run in group:
@@ -223,6 +240,7 @@ _TABLES = [
     ("Whole networks: cost of the plan", "networks", _best("total_cost", min)),
     ("Whole networks: lower bound", "networks", _best("lower_bound", max)),
     ("Whole networks: gap, time limit and phases, in seconds", "networks", _our_runs),
+    ("Shapes", "shapes", _side_by_side),
     ("Scale, on two workers", "scale", _scale),
     ("Many products, on one worker", "products", _scale),
     ("Cores", "cores", _cores),

@@ -16,7 +16,7 @@ from operator import itemgetter
 from pathlib import Path
 
 from .bench import Bench, Instance, Record
-from .families import CATALOGUES, NETWORKS
+from .families import CATALOGUES, NETWORKS, SHAPES
 from .processes import run_sectorplan
 from .published import FORMATS, Published, listed
 
@@ -53,11 +53,16 @@ def published(bench: Bench) -> None:
 
 
 def plans(bench: Bench) -> None:
-    _at_limits(bench, "plans", "coal", "cable", "building", "dynamic", "flexible", "chain", "large")
+    families = ("coal", "cable", "building", "dynamic", "flexible", "chain", "large")
+    _at_limits(bench, "plans", bench.options.limits, *families)
 
 
 def networks(bench: Bench) -> None:
-    _at_limits(bench, "networks", *NETWORKS)
+    _at_limits(bench, "networks", bench.options.limits, *NETWORKS)
+
+
+def shapes(bench: Bench) -> None:
+    _at_limits(bench, "shapes", [bench.options.shapes_limit], *SHAPES)
 
 
 def scale(bench: Bench) -> None:
@@ -116,6 +121,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "published": published,
     "plans": plans,
     "networks": networks,
+    "shapes": shapes,
     "scale": scale,
     "products": products,
     "cores": cores,
@@ -123,7 +129,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "dask": dask,
     "first-run": first_run,
 }
-NEED_TOOLS = ("published", "networks", "products")
+NEED_TOOLS = ("published", "networks", "shapes", "products")
 
 
 def _peers(bench: Bench, case: Instance) -> list[str]:
@@ -133,10 +139,10 @@ def _peers(bench: Bench, case: Instance) -> list[str]:
     ]
 
 
-def _at_limits(bench: Bench, section: str, *families: str) -> None:
-    options, longest = bench.options, max(bench.options.limits)
+def _at_limits(bench: Bench, section: str, limits: list[float], *families: str) -> None:
+    options, longest = bench.options, max(limits)
     for case in bench.families(*families):
-        runs = [("certified", limit) for limit in options.limits]
+        runs = [("certified", limit) for limit in limits]
         for method, limit in [*runs, ("classic", longest)] if case.is_ours else runs:
             if method in options.solvers:
                 record = bench.ours(case, "--no-prefect", "--method", method, limit=limit)

@@ -55,6 +55,14 @@ def pytest_unconfigure():
     _PREFECT_HOME.cleanup()
 
 
+@pytest.fixture(autouse=True)
+def _prefect_logs_as_usual():
+    """A command run in this process quietens Prefect, which later tests would inherit."""
+    yield
+    for name in [name for name in os.environ if name.startswith("PREFECT_LOGGING_")]:
+        del os.environ[name]
+
+
 @pytest.fixture
 def mills():
     """North and south together cost 180 + 50 * 3 + 40 * 4 = 490. West alone costs 500 + 90 * 3 = 770."""

@@ -49,7 +49,10 @@ def check_history(found, best):
         assert bound is None or bound <= best + rounding
     costs = [step.cost for step in found.iterations if step.cost is not None]
     assert min(costs) >= best - rounding
-    assert outcome.total_cost == approx(min(costs), rel=1e-12, abs=0)
+    if outcome.status == "optimal":
+        assert outcome.total_cost == approx(min(costs), rel=1e-12, abs=0)
+    else:  # the cheapest iteration may have paid for an idle plant, which the plan leaves out
+        assert best - rounding <= outcome.total_cost <= min(costs) + 1e-12 * abs(best)
 
 
 def check_infeasible(outcome):
